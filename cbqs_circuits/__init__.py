@@ -24,12 +24,12 @@ _EXPORTS = {
     "_formats": ("from_model", "read", "write"),
     "_synthesis.program": ("Program", "compile"),
     "_synthesis.paper_formula": ("paper_cycles",),
-    "_backends.lowering": ("lower",),
-    "_backends.counting": ("Resources", "resources"),
-    "_backends.qasm": ("write_qasm",),
-    "_backends.simulation": ("Simulation", "simulate"),
-    "_backends.verification": ("Verification", "verify"),
-    "_backends.physical": ("PhysicalEstimate", "estimate_physical"),
+    "_backends.export.lowering": ("lower",),
+    "_backends.counting.resources": ("Resources", "resources"),
+    "_backends.export.qasm": ("write_qasm",),
+    "_backends.simulation.simulating": ("Simulation", "simulate"),
+    "_backends.verification.checks": ("Verification", "verify"),
+    "_backends.counting.physical": ("PhysicalEstimate", "estimate_physical"),
     "_search": ("Distribution", "Incumbent", "SearchResult", "distribution", "solve"),
 }
 _PACKAGES = ("arithmetic", "plots", "problems")

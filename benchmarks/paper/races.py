@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cbqs_circuits._backends.counting import CYCLE_TIME
+from cbqs_circuits._backends.counting.resources import CYCLE_TIME
 
 from ..campaign import Record, Run
 from .command import Options, parser_for, positive, results, solver_runs

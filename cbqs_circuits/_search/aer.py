@@ -9,9 +9,9 @@ import numpy as np
 from qiskit.circuit import QuantumCircuit
 from qiskit_aer.library import SaveProbabilities, SaveStatevector, SetStatevector
 
-from .._backends.aer import run
-from .._backends.lowering import lower
-from .._backends.simulation import simulate
+from .._backends.export.lowering import lower
+from .._backends.simulation.aer import run
+from .._backends.simulation.simulating import simulate
 from .._model.normal import NormalForm
 from .._model.problem import Problem
 from .clock import Clock

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from .._backends.counting import resources
+from .._backends.counting.resources import resources
 from .._model.problem import Problem
 from .._support.numbers import Exact
 from .goal import Goal

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._backends.counting import CYCLE_TIME
+from .._backends.counting.resources import CYCLE_TIME
 from .._model.branching import PRODUCT_BOUNDS, default_bias
 from .._model.normal import NormalForm, normal_form
 from .._model.ordering import bit_order

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from .._backends.counting import Resources
+from .._backends.counting.resources import Resources
 from .._support.errors import OptionError, check_real, check_type
 from ._canvas import BLUE, GREY, axes, literal, percent
 

@@ -5,7 +5,7 @@ import pytest
 from qiskit import QuantumCircuit
 
 import cbqs_circuits as cbqs
-from cbqs_circuits._backends.logical import logical_counts
+from cbqs_circuits._backends.counting.logical import logical_counts
 from tests.backends.circuits import Mixer
 
 

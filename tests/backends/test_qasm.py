@@ -5,7 +5,7 @@ from qiskit.circuit import Parameter, Qubit
 from qiskit.quantum_info import Operator
 
 import cbqs_circuits as cbqs
-from cbqs_circuits._backends.qasm_text import GateText
+from cbqs_circuits._backends.export.qasm_text import GateText
 from cbqs_circuits._gates.chunk import RY, Chunk
 from tests.backends.circuits import Mixer, measured_circuit, unitary_circuits
 

@@ -8,7 +8,7 @@ from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import DensityMatrix, Kraus, Statevector
 
 import cbqs_circuits as cbqs
-from cbqs_circuits._backends import aer
+from cbqs_circuits._backends.simulation import aer
 from cbqs_circuits._support.isolation import isolated
 from tests.backends.circuits import Mixer, measured_circuit, unitary_circuits
 from tests.brute_force import CASES, from_case

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 from qiskit.circuit import Measure, Reset
 
-from .._gates.chunk import CCX, CRY, Chunk
-from .._support.jit import kernel
-from .._support.progress import progress_bar
-from .flattening import Flat
+from ..._gates.chunk import CCX, CRY, Chunk
+from ..._support.jit import kernel
+from ..._support.progress import progress_bar
+from ..flattening import Flat
 
 _CLIFFORD, _T, _ROTATION, _TOFFOLI = range(4)
 # Relative, so that a tiny angle is a rotation like any other.

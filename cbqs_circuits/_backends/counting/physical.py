@@ -10,11 +10,11 @@ from typing import Any
 
 from qiskit import QuantumCircuit
 
-from .._support.errors import LimitError, OptionError, check_real
-from .._support.extras import require
-from .._support.tables import Table, Tabular
-from .counting import Resources
+from ..._support.errors import LimitError, OptionError, check_real
+from ..._support.extras import require
+from ..._support.tables import Table, Tabular
 from .logical import logical_counts
+from .resources import Resources
 
 _QDK_NAMES = {
     "qubits": "numQubits",

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from qiskit.circuit import Measure, QuantumCircuit, Reset
 
-from .._gates.chunk import CRY, CX, RY, Chunk, H
-from .flattening import Flat, Placed, Single
+from ..._gates.chunk import CRY, CX, RY, Chunk, H
+from ..flattening import Flat, Placed, Single
 
 # Seconds, as measured on two cores: for a gate on one amplitude, for a step on a line of qubits,
 # and for the cube of that step's bond dimension.

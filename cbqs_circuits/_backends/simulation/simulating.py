@@ -10,11 +10,11 @@ import numpy as np
 from qiskit import QuantumCircuit
 from qiskit_aer import AerSimulator
 
-from .._support.errors import LimitError, check_choice, check_integer
-from .._support.tables import Table, Tabular
+from ..._support.errors import LimitError, check_choice, check_integer
+from ..._support.tables import Table, Tabular
+from ..flattening import Flat
 from . import aer
 from .experiment import Cost, Experiment
-from .flattening import Flat
 
 MAX_GATES = 2_000_000
 MAX_SECONDS = 3600

@@ -7,10 +7,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from .._gates.block import Part
-from .._gates.chunk import CRY, RY, Chunk, H, P, Qubits, Z
-from .._gates.stream import stream
-from .._support.jit import kernel
+from ..._gates.block import Part
+from ..._gates.chunk import CRY, RY, Chunk, H, P, Qubits, Z
+from ..._gates.stream import stream
+from ..._support.jit import kernel
 
 # Rounding leaves errors below 1e-10; a rotation further off than this is a fault.
 TOLERANCE = 1e-7

@@ -8,16 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._gates.block import Call, Routine
-from .._gates.chunk import NO_QUBITS, Qubits, as_qubits
-from .._model.branching import Walk
-from .._model.polynomial import Weights
-from .._support.errors import check_integer, check_type
-from .._support.progress import progress_bar
-from .._support.tables import Table, Tabular
-from .._synthesis.branch import Branch
-from .._synthesis.program import Program
-from .._synthesis.row import RowCircuit
+from ..._gates.block import Call, Routine
+from ..._gates.chunk import NO_QUBITS, Qubits, as_qubits
+from ..._model.branching import Walk
+from ..._model.polynomial import Weights
+from ..._support.errors import check_integer, check_type
+from ..._support.progress import progress_bar
+from ..._support.tables import Table, Tabular
+from ..._synthesis.branch import Branch
+from ..._synthesis.program import Program
+from ..._synthesis.row import RowCircuit
 from .path_choice import PathChooser
 from .path_state import TOLERANCE, Fault, Floats, PathState
 

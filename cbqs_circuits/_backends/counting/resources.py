@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 from qiskit.circuit import Barrier, QuantumCircuit
 
-from .._gates.block import Call, Part, Routine
-from .._gates.chunk import NAMES, Chunk
-from .._gates.schedule import Counts, schedule
-from .._gates.stream import leaves
-from .._support.errors import check_real
-from .._support.progress import progress_bar
-from .._support.tables import Table, Tabular
-from .flattening import Flat, Piece, Placed, Single
+from ..._gates.block import Call, Part, Routine
+from ..._gates.chunk import NAMES, Chunk
+from ..._gates.schedule import Counts, schedule
+from ..._gates.stream import leaves
+from ..._support.errors import check_real
+from ..._support.progress import progress_bar
+from ..._support.tables import Table, Tabular
+from ..flattening import Flat, Piece, Placed, Single
 
 CYCLE_TIME = 6.5e-9
 _NO_STAGE, _NO_BLOCK = "other", "single gates"

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from qiskit.circuit import Bit, QuantumCircuit, Register
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
-from .._gates.chunk import Chunk
-from .._support.errors import OptionError, check_choice, check_integer
-from .._support.files import PathLike, write_whole
-from .._support.progress import progress_bar
-from .flattening import Flat, Single
+from ..._gates.chunk import Chunk
+from ..._support.errors import OptionError, check_choice, check_integer
+from ..._support.files import PathLike, write_whole
+from ..._support.progress import progress_bar
+from ..flattening import Flat, Single
 from .qasm_text import GateText
 
 MAX_GATES = 100_000_000

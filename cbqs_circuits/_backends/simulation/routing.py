@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from .._gates.chunk import NAMES, Chunk
+from ..._gates.chunk import NAMES, Chunk
 
 # Gates commute on a qubit where they act along the same axis. Controls act along z.
 _AXES = {"x": "x", "cx": "x", "ccx": "x", "ry": "y", "cry": "y", "z": "z", "p": "z", "h": "h"}

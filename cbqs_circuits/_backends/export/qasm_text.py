@@ -10,8 +10,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from .._gates.chunk import HAS_ANGLE, NAMES, Chunk
-from .._support.jit import kernel
+from ..._gates.chunk import HAS_ANGLE, NAMES, Chunk
+from ..._support.jit import kernel
 
 Bytes = NDArray[np.uint8]
 Integers = NDArray[np.int64]

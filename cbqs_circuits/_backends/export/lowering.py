@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from qiskit.circuit import CircuitInstruction, QuantumCircuit
 
-from .._gates.chunk import Chunk
-from .._gates.qiskit_gate import append_chunk
-from .._support.progress import progress_bar
-from .flattening import Flat
+from ..._gates.chunk import Chunk
+from ..._gates.qiskit_gate import append_chunk
+from ..._support.progress import progress_bar
+from ..flattening import Flat
 
 MAX_GATES = 20_000_000
 

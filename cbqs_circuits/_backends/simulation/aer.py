@@ -19,11 +19,11 @@ from qiskit_aer.library import (
     SetStatevector,
 )
 
-from .._gates.chunk import Chunk
-from .._gates.qiskit_gate import append_chunk
-from .._support.errors import LimitError
-from .._support.isolation import CrashError, isolated
-from .._support.progress import progress_bar
+from ..._gates.chunk import Chunk
+from ..._gates.qiskit_gate import append_chunk
+from ..._support.errors import LimitError
+from ..._support.isolation import CrashError, isolated
+from ..._support.progress import progress_bar
 from .experiment import Experiment
 from .routing import Step, route
 

@@ -1,0 +1,1 @@
+"""What a circuit costs: in cycles and gates, and with error correction."""

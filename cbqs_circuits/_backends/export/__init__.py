@@ -1,0 +1,1 @@
+"""The gate stream as a flat Qiskit circuit, or as OpenQASM."""

@@ -1,0 +1,1 @@
+"""Running circuits: on Aer, or on all paths at once."""

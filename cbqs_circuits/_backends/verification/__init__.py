@@ -1,0 +1,1 @@
+"""Checking the emitted gates along sampled paths, at any size."""
