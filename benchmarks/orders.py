@@ -17,7 +17,7 @@ import numpy as np
 import cbqs_circuits as cbqs
 from cbqs_circuits._model.normal import normal_form
 from cbqs_circuits._model.ordering import ORDERS
-from cbqs_circuits._search.tree import Tree
+from cbqs_circuits._search.engines.tree import Tree
 from cbqs_circuits._support.tables import Table
 
 

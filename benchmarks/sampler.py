@@ -19,8 +19,8 @@ import cbqs_circuits as cbqs
 from cbqs_circuits._model.branching import initial_slack, step_costs
 from cbqs_circuits._model.normal import NormalForm, normal_form
 from cbqs_circuits._search.clock import Clock
-from cbqs_circuits._search.goal import Goal
-from cbqs_circuits._search.sampling import SamplingEngine
+from cbqs_circuits._search.engines.goal import Goal
+from cbqs_circuits._search.engines.sampling import SamplingEngine
 from cbqs_circuits._search.settings import Settings
 from cbqs_circuits._support.jit import kernel
 from cbqs_circuits._support.tables import Table

@@ -1,6 +1,6 @@
 """The paper's search loops, written once over three engines."""
 
-from .amplification import Distribution, distribution
+from .exact_distribution import Distribution, distribution
 from .result import Incumbent, SearchResult
 from .solving import solve
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from .._backends.counting.resources import resources
 from .._model.problem import Problem
 from .._support.numbers import Exact
-from .goal import Goal
+from .engines.goal import Goal
 from .settings import Settings
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from .._model.problem import Problem
 from .._synthesis.program import Program, compile
-from .goal import Goal
+from .engines.goal import Goal
 
 ENGINES = ("auto", "aer", "exact", "sampling")
 ALGORITHMS = ("two-stage", "qmaxsearch", "qsearch", "qsearch-violation")

@@ -17,11 +17,11 @@ from .._model.problem import Assignment, Problem
 from .._support.errors import OptionError, check_choice, check_integer, check_real, check_type
 from .._support.numbers import checked_level
 from .._synthesis.layouts import LAYOUTS
+from .algorithms.loop import Search
 from .clock import Clock
-from .loop import Search
+from .evaluation import is_wide
 from .result import Incumbent, SearchResult
 from .settings import ALGORITHMS, ENGINES, Settings
-from .terms import is_wide
 
 # Up to these sizes the whole tree takes less time than one QSearch's samples.
 _AUTO_EXACT_BITS, _AUTO_EXACT_WIDE_BITS = 20, 16

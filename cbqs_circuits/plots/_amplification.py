@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._search.amplification import MAX_ITERATIONS, Distribution, distribution
+from .._search.exact_distribution import MAX_ITERATIONS, Distribution, distribution
 from .._support.numbers import counted
 from .._synthesis.program import Program
 from ._canvas import BLUE, GREY, ORANGE, axes, percent, value_text

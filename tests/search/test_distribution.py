@@ -8,7 +8,7 @@ import pytest
 import cbqs_circuits as cbqs
 from cbqs_circuits._model.branching import DEAD_ENDS, PRODUCT_BOUNDS, Rule
 from cbqs_circuits._model.normal import normal_form
-from cbqs_circuits._search.tree import Tree, leaf_number, path_probabilities
+from cbqs_circuits._search.engines.tree import Tree, leaf_number, path_probabilities
 from tests.search.cases import KINDS, assignments, knapsack, random_problem, rule_distribution
 
 CASES = json.loads((Path(__file__).parents[1] / "data" / "branching.json").read_text())

@@ -9,10 +9,10 @@ import pytest
 import cbqs_circuits as cbqs
 from cbqs_circuits._model.branching import Rule
 from cbqs_circuits._model.normal import normal_form
-from cbqs_circuits._search import aer
 from cbqs_circuits._search.clock import Clock
-from cbqs_circuits._search.goal import Goal
-from cbqs_circuits._search.instance import Instance
+from cbqs_circuits._search.engines import aer
+from cbqs_circuits._search.engines.choice import Instance
+from cbqs_circuits._search.engines.goal import Goal
 from cbqs_circuits._search.settings import Settings
 from tests.search.cases import knapsack, rule_distribution
 

@@ -7,11 +7,11 @@ import pytest
 import cbqs_circuits as cbqs
 from cbqs_circuits._model.branching import Walk
 from cbqs_circuits._model.normal import normal_form
-from cbqs_circuits._search import dense
-from cbqs_circuits._search.flips import NO_HIT, Scan, draw_flips, gap_scale
-from cbqs_circuits._search.goal import Goal
-from cbqs_circuits._search.sparse import SparseSampler
-from cbqs_circuits._search.terms import Evaluator, Point
+from cbqs_circuits._search.engines.goal import Goal
+from cbqs_circuits._search.evaluation import Evaluator, Point
+from cbqs_circuits._search.samplers import dense
+from cbqs_circuits._search.samplers.randomness import NO_HIT, Scan, draw_flips, gap_scale
+from cbqs_circuits._search.samplers.sparse import SparseSampler
 from tests.search.cases import KINDS, random_problem
 
 SAMPLES = 30

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import cbqs_circuits as cbqs
-from cbqs_circuits._search import clock, sampling
-from cbqs_circuits._search.tightening import tightening
+from cbqs_circuits._search import clock
+from cbqs_circuits._search.algorithms.tightening import tightening
+from cbqs_circuits._search.engines import sampling
 from tests.search.cases import KINDS, assignments, knapsack, optimum, random_problem
 
 ENGINES = ["aer", "exact", "sampling"]

@@ -6,17 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
-from .._model.branching import initial_slack, lower_bound
-from .._model.normal import NormalForm
-from .._model.problem import Problem
-from .._support.numbers import Exact
+from ..._model.branching import initial_slack, lower_bound
+from ..._model.normal import NormalForm
+from ..._model.problem import Problem
+from ..._support.numbers import Exact
+from ..clock import Clock
+from ..evaluation import Evaluator
+from ..settings import Settings
 from .aer import AerEngine
-from .clock import Clock
 from .exact import ExactEngine
 from .goal import Engine, Goal
 from .sampling import SamplingEngine
-from .settings import Settings
-from .terms import Evaluator
 
 
 class Instance:

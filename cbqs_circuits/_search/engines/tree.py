@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._model.branching import Rule, initial_slack, step_costs
-from .._model.limits import check_limit
-from .._model.normal import NormalForm, Product, Row
-from .._model.polynomial import Monomial, Polynomial, weight_type
-from .terms import Bits, is_wide, reach
+from ..._model.branching import Rule, initial_slack, step_costs
+from ..._model.limits import check_limit
+from ..._model.normal import NormalForm, Product, Row
+from ..._model.polynomial import Monomial, Polynomial, weight_type
+from ..evaluation import Bits, is_wide, reach
 
 Table = NDArray[Any]
 

@@ -9,15 +9,15 @@ import numpy as np
 from qiskit.circuit import QuantumCircuit
 from qiskit_aer.library import SaveProbabilities, SaveStatevector, SetStatevector
 
-from .._backends.export.lowering import lower
-from .._backends.simulation.aer import run
-from .._backends.simulation.simulating import simulate
-from .._model.normal import NormalForm
-from .._model.problem import Problem
-from .clock import Clock
+from ..._backends.export.lowering import lower
+from ..._backends.simulation.aer import run
+from ..._backends.simulation.simulating import simulate
+from ..._model.normal import NormalForm
+from ..._model.problem import Problem
+from ..clock import Clock
+from ..evaluation import Bits
+from ..settings import Settings
 from .goal import Goal
-from .settings import Settings
-from .terms import Bits
 from .tree import leaf_bits
 
 # Beyond this, ``simulate`` chooses the method for each round, or refuses.

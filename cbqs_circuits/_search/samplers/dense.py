@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._model.branching import initial_slack
-from .._model.normal import NormalForm
-from .._support.jit import kernel
-from .flips import Scan, called, draw_flips, inlined, overtaken, unshared
-from .terms import Bits, is_wide, stacks
+from ..._model.branching import initial_slack
+from ..._model.normal import NormalForm
+from ..._support.jit import kernel
+from ..evaluation import Bits, is_wide, stacks
+from .randomness import Scan, called, draw_flips, inlined, overtaken, unshared
 
 _MAX_ROWS = 16
 _ENTRIES_PER_TERM = 40

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._model.polynomial import INT64_ROOM
-from .flips import called, inlined
+from ..._model.polynomial import INT64_ROOM
+from .randomness import called, inlined
 
 _BITS = 30
 _MASK = 2**_BITS - 1

@@ -7,14 +7,14 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from .._model.normal import NormalForm
-from . import dense
-from .clock import Clock
-from .flips import NO_HIT, Scan, gap_scale
+from ..._model.normal import NormalForm
+from ..clock import Clock
+from ..evaluation import Bits
+from ..samplers import dense
+from ..samplers.randomness import NO_HIT, Scan, gap_scale
+from ..samplers.sparse import SparseSampler
+from ..settings import Settings
 from .goal import Goal
-from .settings import Settings
-from .sparse import SparseSampler
-from .terms import Bits
 
 # A batch is long enough to be worth waking threads for, and short enough to heed Ctrl-C.
 _BATCH_SECONDS = 0.02

@@ -12,8 +12,8 @@ from .._support.errors import OptionError, check_choice, check_integer, check_ty
 from .._support.numbers import checked_level
 from .._support.tables import Table, Tabular
 from .._synthesis.program import Program
-from .exact import amplified
-from .tree import Tree, leaf_number, path_probabilities
+from .engines.exact import amplified
+from .engines.tree import Tree, leaf_number, path_probabilities
 
 Outcome = tuple[int, ...]
 

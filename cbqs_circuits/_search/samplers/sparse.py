@@ -11,14 +11,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._model.branching import initial_slack
-from .._model.limits import check_limit
-from .._model.normal import NormalForm
-from .._support.jit import kernel
-from .flips import Scan, draw_flips, inlined, overtaken, unshared
+from ..._model.branching import initial_slack
+from ..._model.limits import check_limit
+from ..._model.normal import NormalForm
+from ..._support.jit import kernel
+from ..evaluation import Bits, Stack, grouped, reach, stacks
 from .limbs import add, copy, less, limb_count, to_limbs
 from .products import WORK_NUMBERS, Products, add_bounds, product_tables
-from .terms import Bits, Stack, grouped, reach, stacks
+from .randomness import Scan, draw_flips, inlined, overtaken, unshared
 
 MAX_LIMBS = 500_000_000
 

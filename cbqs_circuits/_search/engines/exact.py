@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.branching import Rule
-from .._model.normal import NormalForm
-from .clock import Clock
+from ..._model.branching import Rule
+from ..._model.normal import NormalForm
+from ..clock import Clock
+from ..evaluation import Bits
+from ..settings import Settings
 from .goal import Goal
-from .settings import Settings
-from .terms import Bits
 from .tree import Table, Tree, leaf_bits, path_probabilities
 
 

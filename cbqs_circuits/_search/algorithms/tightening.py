@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
-from .._model.function import Function, ProductTerm
-from .._model.polynomial import Polynomial
-from .._model.problem import Problem
+from ..._model.function import Function, ProductTerm
+from ..._model.polynomial import Polynomial
+from ..._model.problem import Problem
 
 
 def tightening(problem: Problem) -> Problem:

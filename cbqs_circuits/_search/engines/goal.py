@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple, Protocol
 
-from .._model.normal import NormalForm
-from .._support.numbers import Exact
-from .terms import Bits, Point
+from ..._model.normal import NormalForm
+from ..._support.numbers import Exact
+from ..evaluation import Bits, Point
 
 
 class Goal(NamedTuple):

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._model.normal import Row
-from .flips import called, inlined
+from ..._model.normal import Row
 from .limbs import add, copy, less, multiply, to_limbs
+from .randomness import called, inlined
 
 WORK_NUMBERS = 6
 

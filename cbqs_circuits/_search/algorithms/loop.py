@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from .._model.normal import NormalForm, normal_form
-from .._model.problem import Problem
-from .._support.numbers import Exact, number_text
-from .clock import Clock, Stop
-from .cycles import Meter, Usage
-from .goal import Goal
-from .instance import Instance
-from .result import Incumbent, SearchResult
-from .settings import Settings
-from .terms import Bits, Point
+from ..._model.normal import NormalForm, normal_form
+from ..._model.problem import Problem
+from ..._support.numbers import Exact, number_text
+from ..clock import Clock, Stop
+from ..cycles import Meter, Usage
+from ..engines.choice import Instance
+from ..engines.goal import Goal
+from ..evaluation import Bits, Point
+from ..result import Incumbent, SearchResult
+from ..settings import Settings
 from .tightening import tightening
 
 # The paper's d: how fast the range of iterates grows from round to round.

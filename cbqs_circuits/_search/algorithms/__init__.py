@@ -1,0 +1,1 @@
+"""The search loops, each written once for all engines."""

@@ -1,0 +1,1 @@
+"""What answers a round of the search: a law, a sampler or a circuit."""

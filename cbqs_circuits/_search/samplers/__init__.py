@@ -1,0 +1,1 @@
+"""Fast classical draws from the branching rule, for the sampling engine."""
