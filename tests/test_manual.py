@@ -13,7 +13,7 @@ from matplotlib import pyplot
 import cbqs_circuits as cbqs
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 PACKAGES = [cbqs, cbqs.arithmetic, cbqs.plots, cbqs.problems]
 
 
@@ -46,7 +46,7 @@ def test_every_link_leads_to_a_file_and_every_page_is_linked():
 @pytest.mark.parametrize("package", PACKAGES, ids=lambda package: package.__name__)
 def test_nothing_is_public_by_accident(package):
     assert sorted(name for name in dir(package) if name[0] != "_") == sorted(package.__all__)
-    listed = set(re.findall(r"`(\w+)", (ROOT / "docs" / "api.md").read_text("utf-8")))
+    listed = set(re.findall(r"`(\w+)", (ROOT / "docs/reference/api.md").read_text("utf-8")))
     assert set(package.__all__) <= listed
     assert all(getattr(package, name).__doc__ for name in package.__all__)
     modules = {path.stem for path in Path(package.__file__).parent.iterdir()} - {"py"}

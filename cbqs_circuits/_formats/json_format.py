@@ -1,4 +1,4 @@
-"""Our own JSON, which holds any problem exactly. docs/formats.md gives its fields."""
+"""Our own JSON, which holds any problem exactly. docs/reference/formats.md gives its fields."""
 
 from __future__ import annotations
 

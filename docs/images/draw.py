@@ -1,4 +1,4 @@
-"""Redraw the pictures of docs/plots.md by running the page's code in this folder."""
+"""Redraw the pictures of docs/how-to/inspect.md by running the page's code in this folder."""
 
 import os
 import re
