@@ -21,8 +21,8 @@ from qiskit.circuit import (
 from qiskit.exceptions import QiskitError
 from qiskit.synthesis import OneQubitEulerDecomposer
 
-from .._gates.block import Call, Part, Routine
 from .._gates.chunk import NAMES, RY, Chunk, P, Qubits
+from .._gates.parts import Call, Part, Routine
 from .._gates.qiskit_gate import LazyGate
 from .._gates.stream import stream
 from .._support.errors import LimitError, OptionError, check_integer, check_type

@@ -9,8 +9,8 @@ from qiskit.circuit import CircuitInstruction, Gate, QuantumCircuit, QuantumRegi
 from qiskit.circuit.library import CCXGate, CRYGate, CXGate, HGate, PhaseGate, RYGate, XGate, ZGate
 
 from .._support.numbers import counted
-from .block import Call, Part, Routine
 from .chunk import ARITY, HAS_ANGLE, Chunk, Qubits
+from .parts import Call, Part, Routine
 
 _STANDARD = tuple(
     gate._standard_gate

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support.jit import kernel
-from .block import Part
 from .chunk import NAMES, Chunk
+from .parts import Part
 from .stream import stream
 
 Counts = NDArray[np.int64]

@@ -8,8 +8,8 @@ from threading import Lock
 
 import numpy as np
 
-from .block import Block, Call, Part, Routine, standalone
 from .chunk import Chunk
+from .parts import Block, Call, Part, Routine, standalone
 
 _ABSENT = np.array([-1], np.int32)
 _LARGEST_RECORDING = 400_000

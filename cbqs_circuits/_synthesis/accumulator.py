@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from .._gates.block import Builder
 from .._gates.chunk import NO_QUBITS, Qubits
+from .._gates.parts import Builder
 from .._model.polynomial import Polynomial
 from ..arithmetic import AddConstant, AddRegister, FourierTransform
 from ..arithmetic._base import bits_of

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._gates.block import Part, Routine
+from .._gates.parts import Part, Routine
 from .._model.branching import Rule
 from .layouts import Layout
 from .oracles import Oracles

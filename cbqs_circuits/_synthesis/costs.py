@@ -7,8 +7,8 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from .._gates.block import Builder, Numbering, Workspace
 from .._gates.chunk import Qubits
+from .._gates.parts import Builder, Numbering, Workspace
 from .._model.polynomial import Polynomial, Terms
 from .accumulator import fourier_sum, ladder, write_constant
 from .layouts import Layout

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from .._gates.block import Builder
+from .._gates.parts import Builder
 from ..arithmetic import MultiControlledX, MultiControlledZ
 
 

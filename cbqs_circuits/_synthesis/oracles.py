@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._gates.block import Builder, Part, Workspace
+from .._gates.parts import Builder, Part, Workspace
 from ..arithmetic import LessThan
 from .accumulator import Accumulator, write_constant
 from .logic import Condition, Logic, Wire, is_zero

@@ -9,8 +9,8 @@ from contextlib import ExitStack
 
 import numpy as np
 
-from .._gates.block import Builder, Numbering, Routine, Workspace
 from .._gates.chunk import Qubits
+from .._gates.parts import Builder, Numbering, Routine, Workspace
 from .._model.branching import Rule
 from .._support.progress import progress_bar
 from ..arithmetic import FanOut

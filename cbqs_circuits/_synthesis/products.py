@@ -6,8 +6,8 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 
-from .._gates.block import Builder
 from .._gates.chunk import Qubits
+from .._gates.parts import Builder
 from .._model.normal import Factor, Product
 from ..arithmetic import Scale
 from .accumulator import Accumulator, write_constant

@@ -8,7 +8,7 @@ from typing import Any
 
 from qiskit.circuit import QuantumCircuit
 
-from .._gates.block import Part, Routine
+from .._gates.parts import Part, Routine
 from .._gates.qiskit_gate import circuit_of
 from .._model.branching import Rule, default_bias
 from .._model.normal import NormalForm, normal_form

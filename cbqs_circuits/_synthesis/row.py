@@ -7,8 +7,8 @@ from contextlib import ExitStack, contextmanager
 
 import numpy as np
 
-from .._gates.block import Builder, Workspace
 from .._gates.chunk import Qubits
+from .._gates.parts import Builder, Workspace
 from ..arithmetic import LessThan
 from .accumulator import Accumulator
 from .costs import Lanes, loaded

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from .._gates.block import Block, Builder
 from .._gates.chunk import CCX, CX, NO_QUBITS, Chunk, Qubits, X
+from .._gates.parts import Block, Builder
 from .._model.polynomial import Polynomial, Weights, weight_type
 from .._support.jit import kernel
 from ..arithmetic._rotations import rotations

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._gates.block import Builder
 from .._gates.chunk import NO_QUBITS, Qubits
+from .._gates.parts import Builder
 from .._support.errors import check_choice
 from ._base import Checked, as_signed, bits_of, with_control
 from ._carries import controlled_ripple_add, look_ahead, lookahead_subtract, ripple_add

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._gates.block import Builder
 from .._gates.chunk import CCX, Chunk, Qubits
+from .._gates.parts import Builder
 
 
 def look_ahead(

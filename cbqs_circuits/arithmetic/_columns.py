@@ -7,8 +7,8 @@ import heapq
 import numpy as np
 from numpy.typing import NDArray
 
-from .._gates.block import Builder
 from .._gates.chunk import CCX, CX, Chunk, Qubits
+from .._gates.parts import Builder
 from ._adders import LookaheadSum
 from ._base import bits_of
 

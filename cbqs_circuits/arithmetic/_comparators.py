@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._gates.block import Builder
 from .._gates.chunk import Qubits
+from .._gates.parts import Builder
 from ._base import Checked, as_signed, bits_of, trailing_zeros
 from ._carries import look_ahead
 

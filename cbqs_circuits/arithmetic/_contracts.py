@@ -6,8 +6,8 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
-from .._gates.block import Builder
 from .._gates.chunk import NO_QUBITS, Qubits
+from .._gates.parts import Builder
 from ._base import MAX_WIDTH, Checked, as_signed, trailing_zeros, with_control
 
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._gates.block import Builder
 from .._gates.chunk import CRY, Chunk, Qubits
+from .._gates.parts import Builder
 from .._support.errors import OptionError
 from ._base import MAX_QUADRATIC_WIDTH, Checked, as_signed
 from ._contracts import ConstantAdder, RegisterAdder

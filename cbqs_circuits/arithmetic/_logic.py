@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._gates.block import Builder
 from .._gates.chunk import CCX, CX, Chunk, Qubits, X
+from .._gates.parts import Builder
 from .._support.errors import OptionError
 from ._base import Checked, bits_of
 

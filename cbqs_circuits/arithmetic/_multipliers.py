@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._gates.block import Builder
 from .._gates.chunk import NO_QUBITS, Qubits
+from .._gates.parts import Builder
 from ._adders import AddRegister
 from ._base import MAX_QUADRATIC_WIDTH, Checked, as_signed, bits_of, with_control
 from ._columns import write_total

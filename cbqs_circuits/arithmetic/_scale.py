@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._gates.block import Builder
 from .._gates.chunk import NO_QUBITS, Qubits
+from .._gates.parts import Builder
 from .._support.errors import check_choice
 from ._adders import AddConstant
 from ._base import MAX_QUADRATIC_WIDTH, Checked, trailing_zeros, with_control

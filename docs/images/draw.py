@@ -6,6 +6,6 @@ from pathlib import Path
 
 if __name__ == "__main__":
     folder = Path(__file__).resolve().parent
-    page = (folder.parent / "plots.md").read_text(encoding="utf-8")
+    page = (folder.parent / "how-to/inspect.md").read_text(encoding="utf-8")
     os.chdir(folder)
     exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cbqs_circuits._gates.block import standalone
 from cbqs_circuits._gates.chunk import CCX, CRY, CX, RY, H, P, X, Z
+from cbqs_circuits._gates.parts import standalone
 from cbqs_circuits._gates.stream import stream
 
 TOLERANCE = 1e-9

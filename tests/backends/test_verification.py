@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import cbqs_circuits as cbqs
-from cbqs_circuits._gates.block import Call
 from cbqs_circuits._gates.chunk import CCX, CRY, Chunk, X, Z
+from cbqs_circuits._gates.parts import Call
 from cbqs_circuits._gates.stream import stream
 from cbqs_circuits._synthesis.assembly import Assembly
 from cbqs_circuits._synthesis.branch import Branch

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 
-from cbqs_circuits._gates.block import Builder, Numbering, Routine, Workspace, standalone
 from cbqs_circuits._gates.chunk import as_qubits
+from cbqs_circuits._gates.parts import Builder, Numbering, Routine, Workspace, standalone
 from tests.gates.samples import EveryGate, Nested, every_gate, streamed
 
 

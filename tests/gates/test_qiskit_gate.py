@@ -7,8 +7,8 @@ from qiskit import QuantumCircuit, qpy, transpile
 from qiskit.quantum_info import Operator, Statevector
 from qiskit_aer import AerSimulator
 
-from cbqs_circuits._gates.block import Routine, standalone
 from cbqs_circuits._gates.chunk import NAMES
+from cbqs_circuits._gates.parts import Routine, standalone
 from cbqs_circuits._gates.qiskit_gate import LazyGate, circuit_of
 from tests.gates.samples import EveryGate, Nested, every_gate, nested
 

@@ -1,7 +1,7 @@
 import pytest
 
 from cbqs_circuits._gates import stream as streaming
-from cbqs_circuits._gates.block import Routine, standalone
+from cbqs_circuits._gates.parts import Routine, standalone
 from cbqs_circuits._gates.stream import leaves, stream
 from tests.gates.samples import EveryGate, Nested, every_gate, nested, streamed
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from qiskit.circuit import Barrier, QuantumCircuit
 
-from ..._gates.block import Call, Part, Routine
 from ..._gates.chunk import NAMES, Chunk
+from ..._gates.parts import Call, Part, Routine
 from ..._gates.schedule import Counts, schedule
 from ..._gates.stream import leaves
 from ..._support.errors import check_real

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._gates.block import Call, Routine
 from ..._gates.chunk import NO_QUBITS, Qubits, as_qubits
+from ..._gates.parts import Call, Routine
 from ..._model.branching import Walk
 from ..._model.polynomial import Weights
 from ..._support.errors import check_integer, check_type

@@ -7,8 +7,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._gates.block import Part
 from ..._gates.chunk import CRY, RY, Chunk, H, P, Qubits, Z
+from ..._gates.parts import Part
 from ..._gates.stream import stream
 from ..._support.jit import kernel
 
