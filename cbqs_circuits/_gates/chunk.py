@@ -15,6 +15,9 @@ X, Z, H, P, RY, CX, CRY, CCX = range(8)
 NAMES = ("x", "z", "h", "p", "ry", "cx", "cry", "ccx")
 ARITY = (1, 1, 1, 1, 1, 2, 2, 3)
 HAS_ANGLE = (False, False, False, True, True, False, True, False)
+# A Toffoli has no angle, so that place holds a mark: its target is 0 before it (a temporary AND),
+# or 0 after it. Inversion negates angles, and so swaps the two. An unmarked Toffoli has 0.
+AND, UNDO_AND = 1.0, -1.0
 
 NO_QUBITS: Qubits = np.empty(0, np.int32)
 

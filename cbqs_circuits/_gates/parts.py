@@ -1,4 +1,4 @@
-"""Blocks, the builder that they emit into, and the parts that come out."""
+"""What emits gates, the builder that it emits into, and the parts that come out."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,15 +15,9 @@ from numpy.typing import ArrayLike
 from . import chunk as ops
 from .chunk import NO_QUBITS, Chunk, Qubits, as_qubits
 
-if TYPE_CHECKING:
-    from qiskit.circuit import Gate, QuantumCircuit
 
-
-class Block(ABC):
-    """An immutable operation on named, little-endian registers.
-
-    Work qubits come after the registers, and start and end in |0⟩.
-    """
+class Emitter(ABC):
+    """All of a block that needs no Qiskit: its registers, its action and its gates."""
 
     #: The gate's name in drawings.
     name: ClassVar[str]
@@ -50,6 +44,11 @@ class Block(ABC):
         return True
 
     @property
+    def _operand(self) -> str:
+        """What drawings show after the name, to tell this block from others of its name."""
+        return ""
+
+    @property
     def work(self) -> int:
         """The number of work qubits."""
         return _work(self) if self._reusable else _work.__wrapped__(self)
@@ -59,24 +58,11 @@ class Block(ABC):
         """The number of qubits, work included."""
         return sum(self.registers.values()) + self.work
 
-    def gate(self) -> Gate:
-        """The block as a Qiskit gate, defined when it is first needed."""
-        from .qiskit_gate import LazyGate
-
-        return LazyGate(standalone(self))
-
-    def circuit(self) -> QuantumCircuit:
-        """A circuit of this one gate, with named registers."""
-        from .qiskit_gate import circuit_of
-
-        call = standalone(self)
-        return circuit_of([call], call.registers_by_name(), self.name)
-
 
 class Call(NamedTuple):
     """A block placed on qubits."""
 
-    block: Block
+    block: Emitter
     arguments: tuple[Qubits, ...]
     work: Qubits
     inverted: bool = False
@@ -227,11 +213,19 @@ class Builder:
     def ccx(self, first: ArrayLike, second: ArrayLike, target: ArrayLike) -> None:
         self.gates(Chunk.of(ops.CCX, target, first, second))
 
+    def and_(self, first: ArrayLike, second: ArrayLike, target: ArrayLike) -> None:
+        """A Toffoli onto a qubit that is 0, marked so that its inverse can be a measurement."""
+        self.gates(Chunk.of(ops.CCX, target, first, second, ops.AND))
+
+    def undo_and(self, first: ArrayLike, second: ArrayLike, target: ArrayLike) -> None:
+        """A Toffoli that leaves its target 0."""
+        self.gates(Chunk.of(ops.CCX, target, first, second, ops.UNDO_AND))
+
     def gates(self, chunk: Chunk) -> None:
         if chunk.size:
             self.parts.append(chunk)
 
-    def add(self, block: Block, *arguments: ArrayLike, inverted: bool = False) -> None:
+    def add(self, block: Emitter, *arguments: ArrayLike, inverted: bool = False) -> None:
         """Place ``block`` on disjoint registers, with the next free qubits as its work."""
         registers = tuple(map(as_qubits, arguments))
         assert list(map(len, registers)) == list(block.registers.values()), block
@@ -272,7 +266,7 @@ class Builder:
         self.undo(parts)
 
 
-def standalone(block: Block) -> Call:
+def standalone(block: Emitter) -> Call:
     """``block`` on qubits 0, 1, 2, …"""
     numbering = Numbering()
     arguments = tuple(numbering.fresh(width) for width in block.registers.values())
@@ -280,7 +274,7 @@ def standalone(block: Block) -> Call:
 
 
 @lru_cache(maxsize=1 << 16)
-def _work(block: Block) -> int:
+def _work(block: Emitter) -> int:
     """Emit once, and see how many qubits the block asks for."""
     numbering = Numbering()
     arguments = [numbering.fresh(width) for width in block.registers.values()]

@@ -8,7 +8,6 @@ from typing import Any
 from qiskit.circuit import CircuitInstruction, Gate, QuantumCircuit, QuantumRegister, Qubit
 from qiskit.circuit.library import CCXGate, CRYGate, CXGate, HGate, PhaseGate, RYGate, XGate, ZGate
 
-from .._support.numbers import counted
 from .chunk import ARITY, HAS_ANGLE, Chunk, Qubits
 from .parts import Call, Part, Routine
 
@@ -16,7 +15,6 @@ _STANDARD = tuple(
     gate._standard_gate
     for gate in (XGate, ZGate, HGate, PhaseGate, RYGate, CXGate, CRYGate, CCXGate)
 )
-_LONG = 10**12
 
 
 class LazyGate(Gate):
@@ -45,26 +43,10 @@ class LazyGate(Gate):
 
 def _label(part: Call | Routine) -> str:
     """What drawings show: the name, a dagger for an inverse, and a block's constant."""
-    operand = _operand(part.block) if isinstance(part, Call) else ""
+    operand = part.block._operand if isinstance(part, Call) else ""
     label = part.name + "†" * part.inverted + (f"({operand})" if operand else "")
     # Without the spaces, Qiskit turns S_F into S_f, and draws it over the qubit's number.
     return f"  {label} "
-
-
-def _operand(block: Any) -> str:
-    """What tells a block from others of its name, found by the fields that blocks share."""
-    if hasattr(block, "polynomial"):
-        terms = block.polynomial.size + bool(block.polynomial.constant)
-        if block.polynomial.groups:
-            return counted(terms, "term")
-        numbers = [block.polynomial.constant]
-    elif hasattr(block, "numerator"):
-        numbers = [block.numerator] + [block.denominator] * (block.denominator != 1)
-    elif hasattr(block, "value"):
-        numbers = [block.value]
-    else:
-        return "subtract" if getattr(block, "subtract", False) else ""
-    return "/".join(str(number) if abs(number) < _LONG else "…" for number in numbers)
 
 
 def circuit_of(parts: Iterable[Part], registers: Mapping[str, Qubits], name: str) -> QuantumCircuit:

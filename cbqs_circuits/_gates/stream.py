@@ -9,7 +9,7 @@ from threading import Lock
 import numpy as np
 
 from .chunk import Chunk
-from .parts import Block, Call, Part, Routine, standalone
+from .parts import Call, Emitter, Part, Routine, standalone
 
 _ABSENT = np.array([-1], np.int32)
 _LARGEST_RECORDING = 400_000
@@ -41,11 +41,11 @@ class _Recordings:
     """The flat gates of recently used blocks, within a fixed amount of memory."""
 
     def __init__(self) -> None:
-        self._chunks: OrderedDict[tuple[Block, bool], Chunk | None] = OrderedDict()
+        self._chunks: OrderedDict[tuple[Emitter, bool], Chunk | None] = OrderedDict()
         self._gates = 0
         self._lock = Lock()
 
-    def get(self, block: Block, inverted: bool) -> Chunk | None:
+    def get(self, block: Emitter, inverted: bool) -> Chunk | None:
         """The gates on qubits 0, 1, 2, …, or ``None`` for a block that is emitted afresh."""
         if not block._reusable:
             return None
@@ -71,7 +71,7 @@ def _weight(chunk: Chunk | None) -> int:
     return 50 + (chunk.size if chunk else 0)
 
 
-def _record(block: Block) -> Chunk | None:
+def _record(block: Emitter) -> Chunk | None:
     chunks, size = [], 0
     for part in standalone(block).parts():
         for chunk in stream(part):

@@ -78,3 +78,8 @@ def number_text(value: Exact) -> str:
 def json_number(value: Exact) -> int | str:
     """``value`` for JSON: an integer, or exact text where a float would round."""
     return value.numerator if value.denominator == 1 else number_text(value)
+
+
+def brief(number: int) -> str:
+    """``number`` for a label, or an ellipsis if it is too long for one."""
+    return str(number) if abs(number) < 10**12 else "…"

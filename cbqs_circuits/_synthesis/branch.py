@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from .._gates.block import Block
 from .._gates.chunk import Qubits
-from .._gates.parts import Block, Builder
+from .._gates.parts import Builder
 from ..arithmetic import AddConstant
 from .layouts import Layout
 from .logic import Condition, Logic, control, is_zero, negated

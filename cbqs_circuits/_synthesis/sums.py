@@ -8,10 +8,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from .._gates.block import Block
 from .._gates.chunk import CCX, CX, NO_QUBITS, Chunk, Qubits, X
-from .._gates.parts import Block, Builder
+from .._gates.parts import Builder
 from .._model.polynomial import Polynomial, Weights, weight_type
 from .._support.jit import kernel
+from .._support.numbers import brief, counted
 from ..arithmetic._rotations import rotations
 
 
@@ -52,6 +54,10 @@ class FourierSum(Block):
             for d, count in degrees
         )
         return max(ands, default=0) + self.width * (self.style == "fanned")
+
+    @property
+    def _operand(self) -> str:
+        return _described(self.polynomial)
 
     def _emit(self, out: Builder, *registers: Qubits) -> None:
         control, inputs, total = registers
@@ -123,6 +129,10 @@ class CarrySaveSum(Block):
     def work(self) -> int:
         return 0
 
+    @property
+    def _operand(self) -> str:
+        return _described(self.polynomial)
+
     def _emit(self, out: Builder, *registers: Qubits) -> None:
         inputs, total, partials = registers
         out.gates(self._gates(inputs, total, partials)[0])
@@ -148,6 +158,12 @@ class CarrySaveSum(Block):
         count, used = _reduce(np.concatenate(values)[terms], starts, total, partials, used, qubits)
         ops = np.where(qubits[:count, 2] < 0, CX, CCX).astype(np.uint8)
         return Chunk.join([*chunks, Chunk(ops, qubits[:count], np.zeros(count))]), used
+
+
+def _described(polynomial: Polynomial) -> str:
+    if not polynomial.groups:
+        return brief(polynomial.constant)
+    return counted(polynomial.size + bool(polynomial.constant), "term")
 
 
 def _constant(polynomial: Polynomial) -> Weights:

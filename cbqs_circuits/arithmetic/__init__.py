@@ -9,7 +9,7 @@ start and end in |0⟩. Every block is exact, global phase included.
 ({'a': 8, 'b': 8}, (200, 44))
 """
 
-from .._gates.parts import Block
+from .._gates.block import Block
 from ._adders import AddConstant, AddRegister, LookaheadAdd, LookaheadSum, RippleAdd
 from ._comparators import LessThan, LessThanConstant
 from ._fourier import FourierAdd, FourierAddConstant, FourierTransform

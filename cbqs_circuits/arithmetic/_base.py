@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from .._gates.parts import Block
+from .._gates.block import Block
 from .._support.errors import LimitError, OptionError, check_integer
 
 #: The widest register of any block, and of a block whose gates grow with the width's square.

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._gates.chunk import Qubits
 from .._gates.parts import Builder
+from .._support.numbers import brief
 from ._base import Checked, as_signed, bits_of, trailing_zeros
 from ._carries import look_ahead
 
@@ -86,6 +87,10 @@ class LessThanConstant(Checked):
     def apply(self, *values: int) -> tuple[int, ...]:
         a, result = values
         return a, result ^ (as_signed(a, self.width, self.signed) < self.value)
+
+    @property
+    def _operand(self) -> str:
+        return brief(self.value)
 
     def _emit(self, out: Builder, *registers: Qubits) -> None:
         a, result = registers

@@ -8,6 +8,7 @@ from typing import ClassVar
 
 from .._gates.chunk import NO_QUBITS, Qubits
 from .._gates.parts import Builder
+from .._support.numbers import brief
 from ._base import MAX_WIDTH, Checked, as_signed, trailing_zeros, with_control
 
 
@@ -32,6 +33,10 @@ class RegisterAdder(Checked):
     def apply(self, *values: int) -> tuple[int, ...]:
         a, b = values
         return a, (b - a if self.subtract else b + a) % (1 << self.width)
+
+    @property
+    def _operand(self) -> str:
+        return "subtract" if self.subtract else ""
 
     def _emit(self, out: Builder, *registers: Qubits) -> None:
         if self.subtract:
@@ -66,6 +71,10 @@ class ConstantAdder(Checked):
     def apply(self, *values: int) -> tuple[int, ...]:
         *control, b = values
         return *control, (b + self.value * all(control)) % (1 << self.width)
+
+    @property
+    def _operand(self) -> str:
+        return brief(self.value)
 
     def _emit(self, out: Builder, *registers: Qubits) -> None:
         if value := as_signed(self.value, self.width):

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._gates.chunk import NO_QUBITS, Qubits
 from .._gates.parts import Builder
+from .._support.numbers import brief
 from ._adders import AddRegister
 from ._base import MAX_QUADRATIC_WIDTH, Checked, as_signed, bits_of, with_control
 from ._columns import write_total
@@ -154,6 +155,10 @@ class MultiplyConstant(_Multiplier):
         *control, a, _ = values
         product = as_signed(a, self.width, self.signed) * self.value
         return *control, a, product * all(control) % (1 << self.registers["product"])
+
+    @property
+    def _operand(self) -> str:
+        return brief(self.value)
 
     def _emit(self, out: Builder, *registers: Qubits) -> None:
         control = registers[0] if self.controlled else NO_QUBITS

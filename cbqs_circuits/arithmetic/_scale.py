@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from .._gates.chunk import NO_QUBITS, Qubits
 from .._gates.parts import Builder
 from .._support.errors import check_choice
+from .._support.numbers import brief
 from ._adders import AddConstant
 from ._base import MAX_QUADRATIC_WIDTH, Checked, trailing_zeros, with_control
 from ._fourier import FourierTransform, ladder, ladder_angles
@@ -57,6 +58,10 @@ class Scale(Checked):
     def apply(self, *values: int) -> tuple[int, ...]:
         *control, value = values
         return *control, value * self.numerator // self.denominator if all(control) else value
+
+    @property
+    def _operand(self) -> str:
+        return brief(self.numerator) + f"/{brief(self.denominator)}" * (self.denominator != 1)
 
     def _emit(self, out: Builder, *registers: Qubits) -> None:
         control, value = registers[0] if self.controlled else NO_QUBITS, registers[-1]

@@ -7,7 +7,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import library
 from qiskit.quantum_info import random_clifford, random_unitary
 
-from cbqs_circuits._gates.parts import Block
+from cbqs_circuits._gates.block import Block
 
 
 @dataclass(frozen=True)

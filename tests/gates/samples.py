@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from qiskit import QuantumCircuit
 
+from cbqs_circuits._gates.block import Block
 from cbqs_circuits._gates.chunk import NAMES
-from cbqs_circuits._gates.parts import Block
 from cbqs_circuits._gates.stream import stream
 
 
