@@ -6,7 +6,6 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 
 from .._support.errors import CBQSError
 from .arguments import parser
@@ -30,8 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(arguments: Sequence[str] | None) -> int:
     options = parser().parse_args(arguments)
-    commands = import_module(".commands", __name__)
-    report = getattr(commands, f"run_{options.command}")(options)
+    report = options.run(options)
     try:
         print(report.json() if options.json else report.text, flush=True)
     except OSError as error:
