@@ -32,8 +32,8 @@ from ._support.errors import LimitError as LimitError
 from ._support.errors import MissingExtraError as MissingExtraError
 from ._support.errors import ModelError as ModelError
 from ._support.errors import OptionError as OptionError
+from ._synthesis.compiling import compile as compile
 from ._synthesis.paper_formula import paper_cycles as paper_cycles
 from ._synthesis.program import Program as Program
-from ._synthesis.program import compile as compile
 
 __version__: str

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from .._model.problem import Problem
-from .._synthesis.program import Program, compile
+from .._synthesis.compiling import compile
+from .._synthesis.program import Program
 from .engines.goal import Goal
 
 ENGINES = ("auto", "aer", "exact", "sampling")
