@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -22,28 +23,41 @@ _NOTHING = Polynomial()
 
 @dataclass(frozen=True)
 class Rule:
-    """The options of the rule. ``reference`` is in the order in which bits are decided."""
+    """The options of the rule. What is given for each bit is in the order of the steps."""
 
     reference: tuple[int, ...]
-    bias: float
+    bias: float | tuple[float, ...]
     dead_end: str = "zero"
     product_bound: str = "fixed"
+    #: Without pruning every choice is free, whatever fits.
+    prune: bool = True
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "bias", check_real("bias", self.bias))
+        if isinstance(self.bias, tuple):
+            object.__setattr__(self, "bias", tuple(map(_bias_of_bit, self.bias)))
+        else:
+            object.__setattr__(self, "bias", check_real("bias", self.bias))
+        check_choice("prune", self.prune, (True, False))
         check_choice("dead_end", self.dead_end, DEAD_ENDS)
         check_choice("product_bound", self.product_bound, PRODUCT_BOUNDS)
 
     def free_chances(self, t: int) -> tuple[float, float]:
         """The probabilities of 0 and of 1 when bit ``t`` is a free choice."""
-        follow, leave = (self.bias + 1) / (self.bias + 2), 1 / (self.bias + 2)
+        bias = self.bias[t] if isinstance(self.bias, tuple) else self.bias
+        follow, leave = 1.0 if bias == math.inf else (bias + 1) / (bias + 2), 1 / (bias + 2)
         return (leave, follow) if self.reference[t] else (follow, leave)
 
     def chances(self, t: int, fits: NDArray[np.bool_]) -> NDArray[np.float64]:
         """``[value, path]``: the probability of each value of bit ``t``, given which ones fit."""
         free = fits[0] == fits[1] if self.dead_end == "branch" else fits[0] & fits[1]
         forced = np.array([~fits[1], fits[1]], float)
-        return np.where(free, np.array(self.free_chances(t))[:, None], forced)
+        return np.where(free | (not self.prune), np.array(self.free_chances(t))[:, None], forced)
+
+
+def _bias_of_bit(bias: Any) -> float:
+    """An infinite bias freezes its bit."""
+    frozen = isinstance(bias, float | np.floating) and bias == math.inf
+    return math.inf if frozen else check_real("an entry of bias", bias)
 
 
 def default_bias(size: int) -> float:

@@ -91,6 +91,8 @@ class NormalForm:
     rows: tuple[Row, ...]
     objective: Row
     unit: Fraction
+    #: If set, the last row says that the score is above this.
+    beats: int | None = None
 
     @property
     def all_rows(self) -> tuple[Row, ...]:
@@ -115,6 +117,12 @@ class NormalForm:
     def score_to_beat(self, threshold: Exact) -> int:
         """Scores above this are those strictly better than the user's ``threshold``."""
         return math.floor(threshold / self.unit)
+
+    def beating(self, score: int) -> NormalForm:
+        """The same problem with one more row, whose slack is the score less ``score + 1``."""
+        polynomial = self.objective.polynomial + Polynomial(score + 1)
+        row = Row("objective", polynomial, self.objective.products)
+        return replace(self, rows=(*self.rows, row), beats=score)
 
     def reordered(self, order: Sequence[int]) -> NormalForm:
         """The same problem with bit ``order[t]`` as its bit ``t``."""

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence, Set
+from typing import Any
+
+import numpy as np
 
 from .._model.branching import Rule, default_bias
 from .._model.normal import normal_form
 from .._model.ordering import bit_order
 from .._model.problem import Assignment, Problem
-from .._support.errors import ModelError, check_choice, check_integer, check_type
+from .._support.errors import ModelError, OptionError, check_choice, check_integer, check_type
+from .._support.numbers import checked_level
 from .fitting import Fitter, too_few_qubits
 from .layouts import LAYOUTS
 from .program import Program
@@ -19,11 +23,13 @@ def compile(
     layout: str | None = None,
     *,
     reference: Assignment | None = None,
-    bias: float | None = None,
+    bias: float | Sequence[float] | None = None,
     dead_end: str = "zero",
     product_bound: str = "fixed",
     order: str | Sequence[int] = "given",
     max_qubits: int | None = None,
+    prune: bool = True,
+    beat: Any = None,
 ) -> Program:
     """Compile a problem into the circuits of its quantum search.
 
@@ -34,13 +40,18 @@ def compile(
         reference: The assignment that free choices lean towards, as bits or as a dict of values.
             The default is all zeros.
         bias: A free bit follows the reference with probability (bias + 1) / (bias + 2). The
-            default is n / 4, and 0 is unbiased.
+            default is n / 4, and 0 is unbiased. A sequence gives each bit its own, in the
+            problem's order, and there ``math.inf`` holds a free bit at the reference.
         dead_end: Where neither value fits, "zero" leaves the bit 0 and "branch" rotates it.
         product_bound: The lower bound on product terms. "fixed" is usually shallower, and
             "adaptive" prunes more, since it sees the factors that are already switched off.
         order: The order in which bits are decided: "given", "ratio", "graph" or a permutation.
         max_qubits: Take the shallowest layout and lane count within this many qubits. With
             ``layout``, only the lane count is chosen.
+        prune: With ``False``, every bit branches freely and only the oracles see the
+            constraints. With ``bias=0`` as well, that is plain Grover search.
+        beat: Make "strictly better than this objective" one more row, so that G cuts the
+            branches that cannot beat it. The oracles then treat that row as a constraint.
 
     >>> from cbqs_circuits import Problem
     >>> problem = Problem()
@@ -60,9 +71,14 @@ def compile(
     bits = (0,) * problem.num_bits if reference is None else problem.encode(reference)
     form = normal_form(problem)
     steps = bit_order(form, order)
-    bias = default_bias(form.size) if bias is None else bias
-    rule = Rule(tuple(bits[i] for i in steps), bias, dead_end, product_bound)
-    form = form.reordered(steps)
+    rule = Rule(
+        tuple(bits[i] for i in steps), _by_step(bias, steps), dead_end, product_bound, prune
+    )
+    form, beat = form.reordered(steps), checked_level("beat", beat)
+    if beat is not None:
+        if problem.sense is None:
+            raise OptionError("beat needs an objective, and the problem has none")
+        form = form.beating(form.score_to_beat(beat))
     fitter = Fitter(form, rule, steps)
     if layout is None and max_qubits is not None:
         assembly = fitter.shallowest(max_qubits)
@@ -70,4 +86,14 @@ def compile(
         assembly = fitter.named(layout or "balanced", max_qubits)
     if max_qubits is not None and assembly.num_qubits > max_qubits:
         raise too_few_qubits(max_qubits, assembly)
-    return Program(problem._snapshot(), form, rule, steps, assembly)
+    return Program(problem._snapshot(), form, rule, steps, assembly, beat)
+
+
+def _by_step(bias: Any, steps: Sequence[int]) -> float | tuple[float, ...]:
+    if bias is None:
+        return default_bias(len(steps))
+    if isinstance(bias, str) or not np.iterable(bias):
+        return bias
+    if isinstance(bias, Mapping | Set) or len(listed := list(bias)) != len(steps):
+        raise OptionError(f"bias must be a number, or a list of one for each of {len(steps)} bits")
+    return tuple(listed[i] for i in steps)

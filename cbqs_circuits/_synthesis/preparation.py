@@ -19,6 +19,7 @@ from .costs import Lanes, dense_costs, lane_width
 from .layouts import Layout
 from .products import ProductRegisters, magnitude_width, picks
 from .ranges import Ranges, RowRanges
+from .registers import Registers
 from .row import RowCircuit
 
 # Beyond this many rows, their slacks share one register.
@@ -33,7 +34,7 @@ class Preparation:
     def __init__(self, ranges: Ranges, rule: Rule, order: Sequence[int], layout: Layout) -> None:
         self.ranges, self.rule, self.layout = ranges, rule, layout
         self.numbering = Numbering()
-        self.registers: dict[str, Qubits] = {}
+        self.registers = Registers()
         #: The qubit of the bit that each step decides.
         self.bits = self._register("bits", ranges.size)[list(order)]
         self.rows, self.objective = self._lay_out_rows()

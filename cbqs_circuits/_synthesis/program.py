@@ -14,20 +14,12 @@ from .._model.branching import Rule
 from .._model.normal import NormalForm
 from .._model.problem import Problem
 from .._support.errors import check_choice, check_integer
-from .._support.numbers import checked_level
+from .._support.numbers import Exact, checked_level
 from .._support.tables import Table, Tabular
 from .assembly import Assembly
+from .registers import register_contents
 
 _MOST_ITERATIONS = 1_000_000
-_CONTENTS = {
-    "bits": "the problem's bits, in the problem's order",
-    "slack": "the slack of every row",
-    "objective": "the objective, scaled to a whole number to be maximised",
-    "lanes": "costs of coming steps; clean after G",
-    "products": "the magnitudes of product terms",
-    "dead_ends": "a count of dead ends: 0 when feasible",
-    "work": "clean between steps",
-}
 
 
 class Program(Tabular):
@@ -43,10 +35,12 @@ class Program(Tabular):
         _rule: Rule,
         _order: tuple[int, ...],
         _assembly: Assembly,
+        _beat: Exact | None = None,
     ) -> None:
         # The form and the rule number the bits by step.
         self._problem, self._form, self._rule = _problem, _form, _rule
-        self._order, self._assembly = _order, _assembly
+        self._order, self._assembly, self._beat = _order, _assembly, _beat
+        _assembly.registers.program = self
 
     @property
     def problem(self) -> Problem:
@@ -79,11 +73,23 @@ class Program(Tabular):
     @property
     def reference(self) -> tuple[int, ...]:
         """The reference bits, in the problem's order."""
-        return tuple(bit for _, bit in sorted(zip(self._order, self._rule.reference, strict=True)))
+        return self._by_problem(self._rule.reference)
 
     @property
-    def bias(self) -> float:
-        return self._rule.bias
+    def bias(self) -> float | tuple[float, ...]:
+        """The bias, or that of each bit in the problem's order."""
+        bias = self._rule.bias
+        return self._by_problem(bias) if isinstance(bias, tuple) else bias
+
+    @property
+    def prune(self) -> bool:
+        """Whether G cuts the branches that cannot be feasible."""
+        return self._rule.prune
+
+    @property
+    def beat(self) -> Exact | None:
+        """The objective that G's last row says must be beaten, if any."""
+        return self._beat
 
     @property
     def dead_end(self) -> str:
@@ -137,6 +143,9 @@ class Program(Tabular):
     def __repr__(self) -> str:
         return f"<Program: {self._form.size:,} bits on {self.num_qubits:,} qubits, {self.layout}>"
 
+    def _by_problem(self, by_step: Sequence[Any]) -> tuple[Any, ...]:
+        return tuple(value for _, value in sorted(zip(self._order, by_step, strict=True)))
+
     def _oracle(self, threshold: Any, kind: str) -> Routine:
         check_choice("oracle", kind, ("objective", "violation"))
         threshold = checked_level("threshold", threshold)
@@ -156,15 +165,17 @@ class Program(Tabular):
             ("qubits", self.num_qubits),
             ("lanes", self.lanes),
             ("reference", reference if len(reference) <= 60 else f"{reference[:60]}…"),
-            ("bias", self.bias),
+            ("bias", "one for each bit" if isinstance(self.bias, tuple) else self.bias),
             ("dead end", self.dead_end),
             ("order", "given" if list(self._order) == sorted(self._order) else "changed"),
         ]
+        if not self.prune:
+            options.append(("prune", False))
+        if self.beat is not None:
+            options.append(("beat", self.beat))
         if "products" in self.registers:
             options.append(("product bound", self.product_bound))
-        contents = _CONTENTS | {
-            f"slack{k}": f"the slack of {row.name}" for k, row in enumerate(self._form.rows)
-        }
+        contents = register_contents(self._form)
         registers = [(name, width, contents[name]) for name, width in self.registers.items()]
         return [
             Table("Program", (), options),

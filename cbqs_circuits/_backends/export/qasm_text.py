@@ -27,7 +27,7 @@ class GateText:
 
     Angles get 17 significant digits, which read back as the same double.
 
-    >>> from .._gates.chunk import CRY
+    >>> from ..._gates.chunk import CRY
     >>> bytes(GateText(["a[0]", "b[0]"]).lines(Chunk.of(CRY, 1, 0, angle=-0.25)))
     b'cry(-2.5e-1) a[0],b[0];\\n'
     """

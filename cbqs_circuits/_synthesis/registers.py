@@ -1,0 +1,31 @@
+"""What a program's registers hold."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._gates.chunk import Qubits
+from .._model.normal import NormalForm
+
+_CONTENTS = {
+    "bits": "the problem's bits, in the problem's order",
+    "slack": "the slack of every row",
+    "objective": "the objective, scaled to a whole number to be maximised",
+    "lanes": "costs of coming steps; clean after G",
+    "products": "the magnitudes of product terms",
+    "dead_ends": "a count of dead ends: 0 when feasible",
+    "work": "clean between steps",
+}
+
+
+class Registers(dict[str, Qubits]):
+    """The qubits of each register. Every routine of a program carries this one object."""
+
+    #: The ``Program``, once there is one, so that a circuit can tell where it came from.
+    program: Any = None
+
+
+def register_contents(form: NormalForm) -> dict[str, str]:
+    """A few words on each register that a program of ``form`` may have."""
+    slacks = {f"slack{k}": f"the slack of {row.name}" for k, row in enumerate(form.rows)}
+    return _CONTENTS | slacks
