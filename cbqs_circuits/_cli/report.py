@@ -7,7 +7,9 @@ import sys
 from dataclasses import dataclass
 from typing import Any
 
-from .._support.numbers import json_number
+from .._support.tables import fields, plain
+
+__all__ = ["Report", "fields"]
 
 
 @dataclass(frozen=True)
@@ -23,10 +25,6 @@ class Report:
         limit = sys.get_int_max_str_digits()
         sys.set_int_max_str_digits(0)
         try:
-            return json.dumps(self.data, indent=2, default=json_number)
+            return json.dumps(plain(self.data), indent=2)
         finally:
             sys.set_int_max_str_digits(limit)
-
-
-def fields(source: object, *names: str) -> dict[str, Any]:
-    return {name: getattr(source, name) for name in names}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numbers
-from decimal import Decimal
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 
 from .errors import LimitError, ModelError, OptionError
@@ -11,6 +11,9 @@ from .errors import LimitError, ModelError, OptionError
 Exact = int | Fraction
 
 MAX_EXPONENT = 4000
+
+_SHORT_DIGITS = 7
+_SHORT_LENGTH = 12
 
 
 def is_number(value: object) -> bool:
@@ -73,6 +76,24 @@ def number_text(value: Exact) -> str:
     digits = str(Decimal(scaled)).rjust(places + 1, "0")
     text = f"{digits[:-places]}.{digits[-places:]}".rstrip("0").rstrip(".")
     return f"-{text}" if value < 0 else text
+
+
+def short_text(value: Exact) -> str:
+    """``value`` for people: exact if it is whole or short, else a decimal marked as rounded.
+
+    >>> [short_text(v) for v in (Fraction(1, 3), Fraction(3**40, 7**20), Fraction(10**10, 3))]
+    ['1/3', '≈152.3665', '≈3333333333.3']
+    """
+    # Writing out a ratio of thousands of digits, only to find it too long, is slow.
+    if value.denominator < 10**_SHORT_LENGTH:
+        text = number_text(value)
+        if value.denominator == 1 or len(text) <= _SHORT_LENGTH:
+            return text
+    whole = abs(int(value))
+    digits = max(_SHORT_DIGITS, len(str(whole)) + 1) if whole < 10**15 else _SHORT_DIGITS
+    context = Context(digits, Emin=MIN_EMIN, Emax=MAX_EMAX)
+    rounded = context.divide(Decimal(value.numerator), Decimal(value.denominator))
+    return f"{'≈' * (Fraction(rounded) != value)}{rounded:g}"
 
 
 def json_number(value: Exact) -> int | str:

@@ -1,14 +1,18 @@
-"""Results shown as tables, in a terminal and in a notebook."""
+"""How results leave: as tables in a terminal or a notebook, as JSON values, as data frames."""
 
 from __future__ import annotations
 
 import html
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
-from .numbers import number_text
+from .extras import require
+from .numbers import json_number, short_text
 
 
 @dataclass(frozen=True)
@@ -66,13 +70,64 @@ class Tabular(ABC):
         return "".join(table.html() for table in self._tables())
 
 
+def fields(source: object, *names: str) -> dict[str, Any]:
+    """The attributes of ``source`` that have these names."""
+    return {name: getattr(source, name) for name in names}
+
+
+def bit_text(bits: Iterable[int]) -> str:
+    """An assignment as text, with bit 0 on the left."""
+    return "".join(str(int(bit)) for bit in bits)
+
+
+def plain(value: Any) -> Any:
+    """``value`` as it would come back from strict JSON, with nothing rounded.
+
+    A fraction and an infinity become text, a key that is a tuple of bits becomes ``bit_text``,
+    and a result becomes its ``to_dict()``.
+
+    >>> plain({(0, 1): (Fraction(1, 3), 2, math.inf)})
+    {'01': ['1/3', 2, 'inf']}
+    """
+    if hasattr(value, "tolist"):  # NumPy, which the command must not import for its help
+        value = value.tolist()
+    if value is None or isinstance(value, int | str):
+        return value
+    if isinstance(value, float):
+        return value if math.isfinite(value) else str(value)
+    if isinstance(value, Fraction):
+        return json_number(value)
+    if hasattr(value, "to_dict"):
+        return value.to_dict()
+    if isinstance(value, Mapping):
+        return {bit_text(k) if isinstance(k, tuple) else str(k): plain(v) for k, v in value.items()}
+    return [plain(item) for item in value]
+
+
+def dataframe(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> Any:
+    """A pandas ``DataFrame`` in which fractions and integers of any size stay exact."""
+    pandas = require("pandas", "pandas")
+    by_column = list(zip(*rows, strict=True)) or [()] * len(columns)
+    series = [pandas.Series(c, dtype=None if _fits_machine(c) else object) for c in by_column]
+    frame = pandas.DataFrame(dict(enumerate(series)))
+    frame.columns = list(columns)
+    return frame
+
+
+def _fits_machine(column: Sequence[Any]) -> bool:
+    # pandas turns integers into floats when one is missing or they span more than 64 bits.
+    integers = [cell for cell in column if isinstance(cell, int)]
+    return not integers or (None not in column and max(map(abs, integers)) < 2**63)
+
+
 def _cell(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int):
-        return f"{value:,}"
+        # Decimal prints integers of any length, where int has a limit.
+        return f"{Decimal(value):,}"
     if isinstance(value, Fraction):
-        return number_text(value)
+        return short_text(value)
     if isinstance(value, float):
         return f"{value:.6g}"
     return printable(str(value))

@@ -15,7 +15,7 @@ from .._model.normal import NormalForm
 from .._model.problem import Problem
 from .._support.errors import check_choice, check_integer
 from .._support.numbers import Exact, checked_level
-from .._support.tables import Table, Tabular
+from .._support.tables import Table, Tabular, bit_text, dataframe, fields, plain
 from .assembly import Assembly
 from .registers import register_contents
 
@@ -140,6 +140,23 @@ class Program(Tabular):
         iterate = self._assembly.iterate(self._oracle(threshold, oracle))
         return self._circuit([self._assembly.state_preparation, *[iterate] * iterations], "grover")
 
+    def to_dict(self) -> dict[str, Any]:
+        """The options and the registers, ready for JSON: what ``cbqs compile --json`` prints."""
+        data = fields(self, "layout", "lanes", "registers", "reference", "order", "bias")
+        data |= fields(self, "dead_end", "product_bound", "prune", "beat")
+        data |= {
+            "qubits": self.num_qubits,
+            "variables": len(self._problem.variables),
+            "bits": self._problem.num_bits,
+            "constraints": self._problem.num_constraints,
+        }
+        return plain(data)
+
+    def to_dataframe(self) -> Any:
+        """The registers as a pandas ``DataFrame``: each one's name, qubits and contents."""
+        table = self._register_table()
+        return dataframe(table.header, table.rows)
+
     def __repr__(self) -> str:
         return f"<Program: {self._form.size:,} bits on {self.num_qubits:,} qubits, {self.layout}>"
 
@@ -159,7 +176,7 @@ class Program(Tabular):
         return circuit_of(parts, self._assembly.registers, name)
 
     def _tables(self) -> list[Table]:
-        reference = "".join(map(str, self.reference))
+        reference = bit_text(self.reference)
         options: list[tuple[str, object]] = [
             ("layout", self.layout),
             ("qubits", self.num_qubits),
@@ -175,9 +192,9 @@ class Program(Tabular):
             options.append(("beat", self.beat))
         if "products" in self.registers:
             options.append(("product bound", self.product_bound))
+        return [Table("Program", (), options), self._register_table()]
+
+    def _register_table(self) -> Table:
         contents = register_contents(self._form)
         registers = [(name, width, contents[name]) for name, width in self.registers.items()]
-        return [
-            Table("Program", (), options),
-            Table("Registers", ("register", "qubits", "holds"), registers),
-        ]
+        return Table("Registers", ("register", "qubits", "holds"), registers)

@@ -14,10 +14,9 @@ from ..circuits import (
     describe,
 )
 from ..options import given
-from ..report import Report, fields
+from ..report import Report
 from ..source import (
     check_input_is_kept,
-    size,
     summary,
 )
 
@@ -36,9 +35,7 @@ def run(options: Namespace) -> Report:
     check_input_is_kept(options.file, options.output)
     program = chosen_program(options)
     circuit, about = chosen_circuit(program, options, "grover")
-    data = fields(program, "layout", "lanes", "registers", "reference", "order")
-    data |= fields(program, "bias", "dead_end", "product_bound")
-    data |= {"qubits": program.num_qubits, **size(program.problem)}
+    data = program.to_dict()
     text = f"{summary(program.problem)}\n\n{program}"
     if options.output is not None:
         limit = given(options, "max_gates")
