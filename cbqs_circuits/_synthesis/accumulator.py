@@ -10,7 +10,7 @@ from .._gates.parts import Builder
 from .._model.polynomial import Polynomial
 from ..arithmetic import AddConstant, AddRegister, FourierTransform
 from ..arithmetic._base import bits_of
-from .layouts import Layout
+from .layout import Style
 from .logic import Condition, Wire, control
 from .sums import FourierSum, support
 
@@ -21,8 +21,8 @@ class Accumulator:
     In the Fourier basis they need no carries, but the sign cannot be read without a transform.
     """
 
-    def __init__(self, qubits: Qubits, layout: Layout, *, fourier: bool) -> None:
-        self.qubits, self.fourier, self._layout = qubits, fourier, layout
+    def __init__(self, qubits: Qubits, style: Style, *, fourier: bool) -> None:
+        self.qubits, self.fourier, self._style = qubits, fourier, style
 
     def start(self, out: Builder, value: int) -> None:
         """Put ``value`` into the clean register."""
@@ -37,7 +37,7 @@ class Accumulator:
         elif value and when is not False:
             with control(out, when) as controls:
                 block = AddConstant(
-                    len(self.qubits), value, controlled=bool(controls), carry=self._layout.carry
+                    len(self.qubits), value, controlled=bool(controls), carry=self._style.carry
                 )
                 out.add(block, *controls, self.qubits)
 
@@ -53,7 +53,7 @@ class Accumulator:
                     len(source),
                     len(self.qubits),
                     controlled=bool(controls),
-                    carry=self._layout.carry,
+                    carry=self._style.carry,
                 )
                 out.add(block, *controls, source, self.qubits, inverted=sign < 0)
 
@@ -63,7 +63,7 @@ class Accumulator:
         """In the Fourier basis, add a polynomial whose variable ``i`` is on ``wires[i]``."""
         if polynomial and when is not False:
             with control(out, when) as controls:
-                block = fourier_sum(self._layout, polynomial, len(self.qubits), bool(controls))
+                block = fourier_sum(self._style, polynomial, len(self.qubits), bool(controls))
                 out.add(block, controls, wires[support(polynomial)], self.qubits)
 
     def to_binary(self, out: Builder) -> None:
@@ -90,10 +90,9 @@ def ladder(register: Qubits) -> FourierTransform:
 
 
 def fourier_sum(
-    layout: Layout, polynomial: Polynomial, width: int, controlled: bool = False
+    style: Style, polynomial: Polynomial, width: int, controlled: bool = False
 ) -> FourierSum:
-    style = "narrow" if layout.narrow else "fanned" if layout.paper else "wavefront"
-    return FourierSum(polynomial, width, controlled, style)
+    return FourierSum(polynomial, width, controlled, style.sums)
 
 
 def write_constant(out: Builder, register: Qubits, value: int) -> None:

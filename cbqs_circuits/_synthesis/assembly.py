@@ -8,7 +8,7 @@ import numpy as np
 
 from .._gates.parts import Part, Routine
 from .._model.branching import Rule
-from .layouts import Layout
+from .layout import Layout
 from .oracles import Oracles
 from .preparation import Preparation
 from .ranges import Ranges
@@ -19,8 +19,8 @@ class Assembly:
 
     def __init__(self, ranges: Ranges, rule: Rule, order: Sequence[int], layout: Layout) -> None:
         self.layout = layout
-        self.preparation = Preparation(ranges, rule, order, layout)
-        self._oracles = Oracles(self.preparation)
+        self.preparation: Preparation = layout.preparation(ranges, rule, order, layout)
+        self._oracles: Oracles = layout.oracles(self.preparation)
         self.registers = self.preparation.registers
         if len(self._oracles.work):
             self.registers["work"] = self._oracles.work

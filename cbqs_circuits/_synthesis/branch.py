@@ -8,7 +8,7 @@ from .._gates.block import Block
 from .._gates.chunk import Qubits
 from .._gates.parts import Builder
 from ..arithmetic import AddConstant
-from .layouts import Layout
+from .layout import Style
 from .logic import Condition, Logic, control, is_zero, negated
 
 
@@ -28,7 +28,7 @@ class Branch(Block):
     counted_before: int
     counted_after: int
     rotate_at_dead_end: bool
-    layout: Layout
+    style: Style
 
     name = "branch"
     kind = "branching"
@@ -44,7 +44,7 @@ class Branch(Block):
 
     def _emit(self, out: Builder, *registers: Qubits) -> None:
         (bit,), veto_zero, veto_one, counter = registers
-        logic, start = Logic(out, self.layout.narrow), out.mark()
+        logic, start = Logic(out, self.style.thrifty), out.mark()
         fits = logic.all_of(is_zero(veto_zero)), logic.all_of(is_zero(veto_one))
         with out.computed(start):
             with out.scope():
@@ -74,8 +74,8 @@ class Branch(Block):
             logic.flip(bit, [alive, negated(fits[0]), fits[1]])
 
     def _count(self, logic: Logic, flag: int, counter: Qubits) -> None:
-        if not self.layout.narrow:
-            block = AddConstant(len(counter), 1, controlled=True, carry=self.layout.carry)
+        if not self.style.thrifty:
+            block = AddConstant(len(counter), 1, controlled=True, carry=self.style.carry)
             logic.out.add(block, flag, counter)
             return
         for k in reversed(range(len(counter))):

@@ -13,9 +13,10 @@ from .._model.ordering import bit_order
 from .._model.problem import Assignment, Problem
 from .._support.errors import ModelError, OptionError, check_choice, check_integer, check_type
 from .._support.numbers import checked_level
-from .fitting import Fitter, too_few_qubits
+from .fitting import Fitter
 from .layouts import LAYOUTS
 from .program import Program
+from .selection import shallowest, too_few_qubits
 
 
 def compile(
@@ -81,9 +82,9 @@ def compile(
         form = form.beating(form.score_to_beat(beat))
     fitter = Fitter(form, rule, steps)
     if layout is None and max_qubits is not None:
-        assembly = fitter.shallowest(max_qubits)
+        assembly = shallowest(fitter, max_qubits)
     else:
-        assembly = fitter.named(layout or "balanced", max_qubits)
+        assembly = fitter.fitted(LAYOUTS[layout or "balanced"], max_qubits)
     if max_qubits is not None and assembly.num_qubits > max_qubits:
         raise too_few_qubits(max_qubits, assembly)
     return Program(problem._snapshot(), form, rule, steps, assembly, beat)

@@ -11,7 +11,7 @@ from .._gates.chunk import Qubits
 from .._gates.parts import Builder, Numbering, Workspace
 from .._model.polynomial import Polynomial, Terms
 from .accumulator import fourier_sum, ladder, write_constant
-from .layouts import Layout
+from .layout import Layout, Style
 from .ranges import RowRanges
 from .sums import CarrySaveSum, FourierSum, support
 
@@ -35,18 +35,30 @@ def loaded(
 ) -> Iterator[Qubits]:
     """``cost`` in a register from ``held``, which is cleaned when the scope ends."""
     before, start = held.held, out.mark()
-    register, inputs = held.take(width), bits[support(cost)]
-    if not cost.groups:
-        write_constant(out, register, cost.constant)
-    elif layout.rotates:
-        out.add(fourier_sum(layout, cost, width), (), inputs, register)
-        out.add(ladder(register), register, inverted=True)
+    register = held.take(width)
+    if cost.groups:
+        layout.load(out, layout.style, cost, bits[support(cost)], register, held)
     else:
-        block = CarrySaveSum(cost, width)
-        out.add(block, inputs, register, held.take(block.registers["partials"]))
+        write_constant(out, register, cost.constant)
     with out.computed(start):
         yield register
     held.held = before
+
+
+def by_rotations(
+    out: Builder, style: Style, cost: Polynomial, inputs: Qubits, register: Qubits, held: Workspace
+) -> None:
+    """Load ``cost`` in the Fourier basis, and transform it."""
+    out.add(fourier_sum(style, cost, len(register)), (), inputs, register)
+    out.add(ladder(register), register, inverted=True)
+
+
+def by_carry_save(
+    out: Builder, style: Style, cost: Polynomial, inputs: Qubits, register: Qubits, held: Workspace
+) -> None:
+    """Load ``cost`` with Toffolis alone. The partial sums stay in ``held``."""
+    block = CarrySaveSum(cost, len(register))
+    out.add(block, inputs, register, held.take(block.registers["partials"]))
 
 
 class Lanes:

@@ -1,45 +1,54 @@
-"""Layouts: the choices that trade qubits against cycles and gates."""
+"""The layouts, each a choice of parts that trades qubits against cycles and gates."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import replace
 
-LAYOUTS = ("balanced", "shallow", "narrow", "paper", "toffoli")
+from .costs import by_carry_save, by_rotations
+from .layout import Layout, Style
+from .oracles import Oracles
+from .planning import MOST_BENCHES, Filling
+from .preparation import Preparation
+from .row import RowCircuit
+from .row_kinds import ComparedRow, FourierRow, MixedRow
 
+_BALANCED = Layout(
+    "balanced",
+    Style(),
+    Preparation,
+    Oracles,
+    row=MixedRow,
+    load=by_rotations,
+    fit=Filling(per_bit=1, spare=700),
+)
+_SHALLOW = replace(_BALANCED, name="shallow", fit=Filling(per_bit=3, spare=1500))
+_NARROW = Layout(
+    "narrow",
+    Style(sums="narrow", thrifty=True),
+    Preparation,
+    Oracles,
+    row=FourierRow,
+    load=by_rotations,
+    objective_in_oracle=True,
+)
+_PAPER = Layout(
+    "paper",
+    Style(sums="fanned"),
+    Preparation,
+    Oracles,
+    row=ComparedRow,
+    load=by_rotations,
+    objective_in_oracle=True,
+    checks_all=True,
+    benches=MOST_BENCHES,
+)
+_TOFFOLI = Layout(
+    "toffoli",
+    Style(carry="ripple", rotates=False),
+    Preparation,
+    Oracles,
+    row=RowCircuit,
+    load=by_carry_save,
+)
 
-@dataclass(frozen=True)
-class Layout:
-    """A named construction, and how much of it runs side by side."""
-
-    name: str
-    #: Registers for each dense row that load the costs of coming steps.
-    lanes: int = 0
-    #: Sets of work qubits, so that this many rows can add at the same time.
-    benches: int = 1
-
-    @property
-    def narrow(self) -> bool:
-        return self.name == "narrow"
-
-    @property
-    def paper(self) -> bool:
-        return self.name == "paper"
-
-    @property
-    def rotates(self) -> bool:
-        """Whether arithmetic may use the Fourier basis."""
-        return self.name != "toffoli"
-
-    @property
-    def carry(self) -> str:
-        return "lookahead" if self.rotates else "ripple"
-
-    @property
-    def objective_in_oracle(self) -> bool:
-        """Whether S_F computes the objective by itself, where others keep it up within G."""
-        return self.narrow or self.paper
-
-
-def qubit_budget(name: str, size: int) -> int:
-    """The qubits that ``balanced`` or ``shallow`` fills with lanes and benches."""
-    return size + 700 if name == "balanced" else 3 * size + 1500
+LAYOUTS = {one.name: one for one in (_BALANCED, _SHALLOW, _NARROW, _PAPER, _TOFFOLI)}

@@ -25,7 +25,7 @@ class Oracles:
     """
 
     def __init__(self, preparation: Preparation) -> None:
-        self._preparation, self._layout = preparation, preparation.layout
+        self._preparation, self._style = preparation, preparation.layout.style
         numbering = preparation.numbering
         work = np.arange(preparation.first_work, numbering.count, dtype=np.int32)
         self._workspace = Workspace(work, numbering)
@@ -58,7 +58,7 @@ class Oracles:
         better: Condition = to_beat < least
         if least <= to_beat < 0:
             register = out.take(signed_width(least, -least - 1))
-            total = Accumulator(register, self._layout, fourier=self._layout.rotates)
+            total = Accumulator(register, self._style, fourier=self._style.rotates)
             total.start(out, -to_beat - 1)
             for row in rows:
                 slack = row.slack.qubits
@@ -74,7 +74,7 @@ class Oracles:
         """2|0⟩⟨0| - 1 on the bits."""
         logic, bits = self._logic(), self._preparation.registers["bits"]
         zeros = is_zero(bits)
-        if len(bits) > _ONE_TREE and not self._layout.narrow:
+        if len(bits) > _ONE_TREE and not self._style.thrifty:
             size = 2 * math.isqrt(len(bits))
             zeros = [logic.all_of(zeros[k : k + size]) for k in range(0, len(bits), size)]
         with logic.out.computed(0):
@@ -84,7 +84,7 @@ class Oracles:
 
     def _logic(self) -> Logic:
         self._workspace.held = 0
-        return Logic(Builder(self._workspace), self._layout.narrow)
+        return Logic(Builder(self._workspace), self._style.thrifty)
 
     def _fixed_violation(self) -> int:
         """The violation of the rows that have no variables."""

@@ -16,7 +16,7 @@ from .._support.progress import progress_bar
 from ..arithmetic import FanOut
 from .branch import Branch
 from .costs import Lanes, dense_costs, lane_width
-from .layouts import Layout
+from .layout import Layout
 from .products import ProductRegisters, magnitude_width, picks
 from .ranges import Ranges, RowRanges
 from .registers import Registers
@@ -70,12 +70,12 @@ class Preparation:
             ProductRegisters(
                 product,
                 {pick: take(magnitude_width(product)) for pick in picks(product, checked)},
-                self.layout,
+                self.layout.style,
                 adaptive,
             )
             for product in ranges.row.products
         ]
-        return RowCircuit(ranges, register, self.bits, self.layout, products, lanes)
+        return self.layout.row(ranges, register, self.bits, self.layout, products, lanes)
 
     def _lay_out_rows(self) -> tuple[list[RowCircuit], RowCircuit | None]:
         rows = [row for row in self.ranges.rows if row.steps]
@@ -175,6 +175,6 @@ class Preparation:
             before.bit_length(),
             self._dead_ends_so_far.bit_length(),
             rotate_at_dead_end,
-            self.layout,
+            self.layout.style,
         )
         out.add(block, self.bits[t], *vetoes, self.dead_ends[: block.counted_after])

@@ -11,7 +11,7 @@ from .._gates.parts import Builder
 from .._model.normal import Factor, Product
 from ..arithmetic import Scale
 from .accumulator import Accumulator, write_constant
-from .layouts import Layout
+from .layout import Style
 from .logic import Condition, Logic, control, negated
 
 #: The condition that a decided bit is 1. A bit that is only being tried is a constant.
@@ -41,10 +41,10 @@ class ProductRegisters:
     """
 
     def __init__(
-        self, product: Product, registers: dict[Pick, Qubits], layout: Layout, adaptive: bool
+        self, product: Product, registers: dict[Pick, Qubits], style: Style, adaptive: bool
     ) -> None:
         self._product, self._registers = product, registers
-        self._layout, self._adaptive = layout, adaptive
+        self._style, self._adaptive = style, adaptive
 
     def start(self, out: Builder) -> None:
         for pick, register in self._registers.items():
@@ -52,7 +52,7 @@ class ProductRegisters:
 
     def settle(self, out: Builder, t: int, bit: Bits) -> None:
         """Account for the factors that bit ``t`` settles."""
-        logic = Logic(out, self._layout.narrow)
+        logic = Logic(out, self._style.thrifty)
         for factor in self._product.factors:
             on, off = _magnitudes(factor)
             for pick, register in self._registers.items() if t in factor.bits else ():
@@ -71,7 +71,7 @@ class ProductRegisters:
         that is the bound; or the cheapest remaining negative factor is switched to make it so;
         or there is none, and the bound is the least magnitude.
         """
-        logic, factors = Logic(out, self._layout.narrow), self._product.factors
+        logic, factors = Logic(out, self._style.thrifty), self._product.factors
 
         def may_be_on(factor: Factor) -> list[Condition]:
             seen = self._adaptive or factor.bits[-1] <= t
@@ -119,7 +119,7 @@ class ProductRegisters:
                     ratio.numerator,
                     ratio.denominator,
                     controlled=bool(controls),
-                    method="fourier" if self._layout.rotates else "ripple",
+                    method="fourier" if self._style.rotates else "ripple",
                 )
                 out.add(block, *controls, register)
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from .._model.branching import Costs, extremes, initial_slack, lower_bound, step_costs
+from .._model.branching import Costs, Rule, extremes, initial_slack, lower_bound, step_costs
 from .._model.normal import NormalForm, Product, Row
 
 
@@ -52,8 +52,9 @@ class Ranges:
         return not (self.doomed or self.dead_ends)
 
 
-def analyse(form: NormalForm, product_bound: str, *, check_all: bool = False) -> Ranges:
+def analyse(form: NormalForm, rule: Rule, *, check_all: bool = False) -> Ranges:
     """Find the ranges. With ``check_all``, keep the checks that cannot fail, as the paper does."""
+    product_bound = rule.product_bound
     doomed = any(
         initial_slack(row) < sum(lower_bound(p, [], product_bound) for p in row.products)
         for row in form.rows

@@ -5,14 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 
-import numpy as np
-
 from .._gates.chunk import Qubits
 from .._gates.parts import Builder, Workspace
-from ..arithmetic import LessThan
 from .accumulator import Accumulator
 from .costs import Lanes, loaded
-from .layouts import Layout
+from .layout import Layout
 from .logic import Condition, Wire
 from .products import Bits, ProductRegisters
 from .ranges import RowRanges
@@ -20,12 +17,14 @@ from .ranges import RowRanges
 #: Adds a sign times one cost to the slack, under a condition.
 Charge = Callable[[int, Condition], None]
 
-# Below this width, or for fewer steps than this, binary adders cost less than a transform.
-_WORTH_FOURIER = 4
-
 
 class RowCircuit:
-    """Emits the gates of one row, step by step."""
+    """Emits the gates of one row, step by step, on a slack that is always in binary."""
+
+    #: Whether a cost may be subtracted on trial, so that the slack's sign is the check.
+    _tries = True
+    #: Whether a constant cost is added as it is, and not from a register.
+    _adds_constants = True
 
     def __init__(
         self,
@@ -41,7 +40,7 @@ class RowCircuit:
         self.first, self.last = min(ranges.steps), max(ranges.steps)
         #: After each step before this one, the slack is in the Fourier basis.
         self.binary_from = self._binary_from(len(register))
-        self.slack = Accumulator(register, layout, fourier=self.binary_from > self.first)
+        self.slack = Accumulator(register, layout.style, fourier=self.binary_from > self.first)
 
     @contextmanager
     def step(
@@ -87,7 +86,7 @@ class RowCircuit:
         checks copy the sign into a flag, and do so again after the decision to clear it.
         """
         checked = self.ranges.steps[t].checked
-        tried = None if self._products or self._layout.paper else checked[-1]
+        tried = None if self._products or not self._tries else checked[-1]
         with ExitStack() as stack:
             costs = [stack.enter_context(self._cost(out, t, value, held)) for value in (0, 1)]
             flags = {value: int(held.take(1)[0]) for value in checked if value != tried}
@@ -114,13 +113,6 @@ class RowCircuit:
         self, out: Builder, t: int, value: int, flag: int, charge: Charge, cost: Qubits | None
     ) -> None:
         """Flip ``flag`` if ``value`` does not fit, and change nothing else."""
-        slack = self.slack.qubits
-        if self._layout.paper and not self._products:
-            assert cost is not None
-            with out.scope():
-                padded = np.concatenate([cost, out.take(len(slack) - len(cost))])
-                out.add(LessThan(len(slack), signed=True), slack, padded, flag)
-            return
         start = out.mark()
         charge(-1, True)
         for product in self._products:
@@ -138,7 +130,7 @@ class RowCircuit:
         cost = step.costs[value]
         if slack.fourier:
             yield lambda s, when: slack.add_polynomial(out, cost.scaled(s), bits, when), None
-        elif not cost.groups and not (self._layout.paper and cost):
+        elif not cost.groups and (self._adds_constants or not cost):
             yield lambda s, when: slack.add_constant(out, s * cost.constant, when), None
         else:
             if value in self.lanes and t in self.lanes[value].costs:
@@ -153,13 +145,4 @@ class RowCircuit:
         return lambda i: bool(value) if i == t else Wire(int(self._bits[i]))
 
     def _binary_from(self, width: int) -> int:
-        """Stay in the Fourier basis until a step needs a sign or a lane."""
-        steps, layout = self.ranges.steps, self._layout
-        checked = [t for t, step in steps.items() if step.checked]
-        if layout.narrow or (layout.paper and not checked):
-            return self.last + 1
-        if not layout.rotates or layout.paper or self._products or width < _WORTH_FOURIER:
-            return self.first
-        dense = [min(lanes.costs) for lanes in self.lanes.values()]
-        end = min([*checked[:1], *dense, self.last + 1])
-        return end if sum(t < end for t in steps) >= _WORTH_FOURIER else self.first
+        return self.first
