@@ -27,6 +27,8 @@ def add_program(command: ArgumentParser, layout: str = "balanced") -> None:
     add("--max-qubits", type=int, metavar="N", help="take the shallowest circuit that fits")
     add("--reference", type=assignment, metavar="BITS", help="what the bias favours, as 0110")
     add("--dead-end", metavar="RULE", help="where neither value fits: zero (default) or branch")
+    add("--no-prune", dest="prune", action="store_false", help="branch freely, as plain Grover")
+    add("--beat", type=number, metavar="VALUE", help="cut the branches that cannot beat this")
     add_branching(add)
 
 
@@ -47,6 +49,7 @@ def add_circuit(command: ArgumentParser, default: str, layout: str = "balanced")
 
 def chosen_program(options: Namespace) -> Any:
     settings = given(options, "layout", "max_qubits", "reference", "dead_end", *BRANCHING)
+    settings |= given(options, "prune", "beat")
     if options.max_qubits is None:
         settings.setdefault("layout", options.default_layout)
     return cbqs.compile(chosen_problem(options), **settings)

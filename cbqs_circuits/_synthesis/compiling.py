@@ -90,6 +90,11 @@ def compile(
     return Program(problem._snapshot(), form, rule, steps, assembly, beat)
 
 
+def narrowest(problem: Problem, **options: Any) -> Program:
+    """The program with the fewest qubits, for simulators whose cost follows the qubits."""
+    return compile(problem, "narrow", **options)
+
+
 def _by_step(bias: Any, steps: Sequence[int]) -> float | tuple[float, ...]:
     if bias is None:
         return default_bias(len(steps))

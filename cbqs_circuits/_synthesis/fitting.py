@@ -41,5 +41,5 @@ class Fitter:
 
     def cycles(self, assembly: Assembly) -> int:
         """The cycles of an iterate whose oracle reads the objective."""
-        oracle = assembly.oracle(self.ranges.objective.least)
+        oracle = assembly.oracle(self.ranges.least_threshold)
         return cycles(assembly.iterate(oracle), assembly.num_qubits)

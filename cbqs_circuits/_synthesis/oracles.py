@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._gates.chunk import Qubits
 from .._gates.parts import Builder, Part, Workspace
-from ..arithmetic import LessThan
+from ..arithmetic import FourierAddConstant, LessThan
 from .accumulator import Accumulator, write_constant
 from .logic import Condition, Logic, Wire, is_zero
 from .preparation import Preparation
@@ -29,7 +30,7 @@ class Oracles:
         numbering = preparation.numbering
         work = np.arange(preparation.first_work, numbering.count, dtype=np.int32)
         self._workspace = Workspace(work, numbering)
-        self.objective(preparation.ranges.objective.least)
+        self.objective(preparation.ranges.least_threshold)
         self.objective(None)
         self.violation(self._fixed_violation() - 1)
         self.reflection()
@@ -43,10 +44,10 @@ class Oracles:
         if preparation.ranges.doomed or (to_beat is not None and to_beat >= ranges.greatest):
             return []
         better: Condition = True
-        if to_beat is not None and to_beat >= ranges.least:
+        if to_beat is not None and to_beat >= preparation.ranges.least_threshold:
             better = self._above(logic.out, to_beat)
         with logic.out.computed(0):
-            logic.negate_phase([*is_zero(preparation.dead_ends), better], 0)
+            logic.negate_phase([*self._feasible(), better], 0)
         return logic.out.parts
 
     def violation(self, to_beat: int) -> list[Part]:
@@ -90,15 +91,25 @@ class Oracles:
         """The violation of the rows that have no variables."""
         return sum(row.initial for row in self._preparation.ranges.rows if not row.steps)
 
+    def _feasible(self) -> list[Condition]:
+        preparation = self._preparation
+        if preparation.ranges.pruned:
+            return is_zero(preparation.dead_ends)
+        return is_zero(row.slack.qubits[-1] for row in preparation.rows)
+
     def _above(self, out: Builder, to_beat: int) -> Condition:
         preparation = self._preparation
+        if preparation.ranges.beating:
+            margin = preparation.rows[-1].slack.qubits
+            to_beat -= preparation.ranges.beats + 1
+            if not preparation.layout.objective_in_oracle:
+                return _exceeds(out, margin, to_beat)
+            if preparation.ranges.pruned:
+                # The margin of a feasible path is not negative, so this cannot wrap.
+                out.add(FourierAddConstant(len(margin), -to_beat - 1), margin)
+                return Wire(int(margin[-1]), 0)
         if preparation.objective:
-            score = preparation.objective.slack.qubits
-            bound, flag = out.take(len(score)), out.take(1)
-            # Against a register, the comparison has one shape whatever the threshold.
-            write_constant(out, bound, to_beat)
-            out.add(LessThan(len(score), signed=True), bound, score, flag)
-            return Wire(int(flag[0]))
+            return _exceeds(out, preparation.objective.slack.qubits, to_beat)
         ranges = preparation.ranges.objective
         spread = ranges.greatest - ranges.least
         register = out.take(signed_width(-spread, spread - 1))
@@ -108,3 +119,11 @@ class Oracles:
             with row.step(out, t, int(preparation.bits[t]), out.workspace):
                 pass
         return Wire(int(register[-1]), 0)
+
+
+def _exceeds(out: Builder, score: Qubits, to_beat: int) -> Condition:
+    bound, flag = out.take(len(score)), out.take(1)
+    # Against a register, the comparison has one shape whatever the threshold.
+    write_constant(out, bound, to_beat)
+    out.add(LessThan(len(score), signed=True), bound, score, flag)
+    return Wire(int(flag[0]))

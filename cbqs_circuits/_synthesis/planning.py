@@ -48,7 +48,8 @@ class _Planner:
     """Shares spare qubits between lanes, which hide loading, and benches, which hide adding."""
 
     def __init__(self, ranges: Ranges) -> None:
-        rows = [row for row in (*ranges.rows, ranges.objective) if row.steps]
+        kept = ranges.rows if ranges.beating else [*ranges.rows, ranges.objective]
+        rows = [row for row in kept if row.steps]
         dense = [(row, value, dense_costs(row, value)) for row in rows for value in (0, 1)]
         widths = [lane_width(*costs) for costs in dense if costs[2]]
         self._terms = sorted(cost.size for _, _, costs in dense for cost in costs.values())

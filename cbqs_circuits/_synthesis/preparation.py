@@ -81,7 +81,8 @@ class Preparation:
         rows = [row for row in self.ranges.rows if row.steps]
         names = [f"slack{row.index}" if len(rows) <= _NAMED_ROWS else "slack" for row in rows]
         objective = self.ranges.objective
-        keeps_objective = bool(objective.steps) and not self.layout.objective_in_oracle
+        elsewhere = self.layout.objective_in_oracle or self.ranges.beating
+        keeps_objective = bool(objective.steps) and not elsewhere
         if keeps_objective:
             rows, names = [*rows, objective], [*names, "objective"]
         slacks = [self.numbering.fresh(row.width) for row in rows]
@@ -163,7 +164,7 @@ class Preparation:
 
     def _decide(self, out: Builder, t: int, vetoes: tuple[list[int], list[int]]) -> None:
         rotate_at_dead_end = self.rule.dead_end == "branch"
-        if self.ranges.doomed and not rotate_at_dead_end:
+        if self.ranges.doomed and self.rule.prune and not rotate_at_dead_end:
             return
         zero, one = self.rule.free_chances(t)
         before = self._dead_ends_so_far

@@ -45,11 +45,21 @@ class Ranges:
     doomed: bool
     #: The steps at which neither value may fit.
     dead_ends: set[int] = field(default_factory=set)
+    #: Whether G checks the rows. If not, the oracles do.
+    pruned: bool = True
+    #: The row that says that the score is above ``beats``, if there is one and it can fail.
+    beating: RowRanges | None = None
+    beats: int = 0
 
     @property
     def always_feasible(self) -> bool:
         """Whether every path through the branching tree ends feasible."""
-        return not (self.doomed or self.dead_ends)
+        return not (self.doomed or self.dead_ends or (self.rows and not self.pruned))
+
+    @property
+    def least_threshold(self) -> int:
+        """The least threshold for which the oracle has to read the objective."""
+        return self.beats + 1 if self.beating else self.objective.least
 
 
 def analyse(form: NormalForm, rule: Rule, *, check_all: bool = False) -> Ranges:
@@ -59,10 +69,13 @@ def analyse(form: NormalForm, rule: Rule, *, check_all: bool = False) -> Ranges:
         initial_slack(row) < sum(lower_bound(p, [], product_bound) for p in row.products)
         for row in form.rows
     )
-    checks = "none" if doomed else "all" if check_all else "needed"
+    checks = "none" if doomed or not rule.prune else "all" if check_all else "needed"
     rows = [_row_ranges(row, k, product_bound, checks) for k, row in enumerate(form.rows)]
     objective = _row_ranges(form.objective, len(rows), product_bound, "none")
     ranges = Ranges(form.size, [row for row in rows if row.least < 0], objective, doomed)
+    ranges.pruned = rule.prune
+    if form.beats is not None and rows[-1].least < 0 and rows[-1].steps:
+        ranges.beating, ranges.beats = rows[-1], form.beats
 
     checked: dict[int, set[int]] = defaultdict(set)
     for row in ranges.rows:

@@ -33,6 +33,16 @@ def test_random_problems_with_sums_and_products(seed, layout):
     assert_verifies(cbqs.compile(instance.problem(), layout, **options), 8)
 
 
+@pytest.mark.parametrize("layout", [name for name in LAYOUTS if name != "shallow"])
+@pytest.mark.parametrize("seed", range(6))
+def test_no_pruning_and_an_objective_to_beat(seed, layout):
+    instance = random_instance(seed + 20, n=4, products=seed % 2)
+    values = sorted(map(instance.objective.value, instance.assignments()))
+    beat = None if seed < 2 else values[8]
+    program = cbqs.compile(instance.problem(), layout, prune=seed > 3, beat=beat, bias=[0, 1, 2, 3])
+    assert_verifies(program, 8)
+
+
 @pytest.mark.parametrize("layout", ["shallow", "narrow", "paper", "toffoli"])
 @pytest.mark.parametrize(("seed", "largest"), [(0, 9), (3, 2**70)])
 def test_dense_cubic_problems_with_any_weights(seed, largest, layout):
