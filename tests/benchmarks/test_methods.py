@@ -11,10 +11,10 @@ import pytest
 import cbqs_circuits as cbqs
 from benchmarks.campaign import Skip
 from benchmarks.paper import estimates, supervision
-from benchmarks.paper.annealing import Walk, annealing_run
 from benchmarks.paper.instance import Instance, exact_objective
 from benchmarks.paper.search import cycles_run
 from benchmarks.paper.solvers import SOLVERS, _completed, _linearise, is_refusal
+from benchmarks.paper.stock_annealing import Walk, annealing_run
 
 SIZE = 9
 PROBLEM = cbqs.problems.paper_benchmark(SIZE, 1)
