@@ -10,7 +10,7 @@ import pytest
 
 import cbqs_circuits as cbqs
 from benchmarks.campaign import Skip
-from benchmarks.paper import estimates, supervision
+from benchmarks.paper import annealing, estimates, supervision
 from benchmarks.paper.instance import Instance, exact_objective
 from benchmarks.paper.search import cycles_run
 from benchmarks.paper.solvers import SOLVERS, _completed, _linearise, is_refusal
@@ -106,6 +106,17 @@ def test_annealing_is_seeded_and_finds_a_small_optimum():
     first, second = (annealing_run(n=SIZE, seed=1, steps=20_000, schedule="scaled") for _ in "12")
     assert first == second
     assert first["objective"] == OPTIMUM
+
+
+def test_the_tuned_annealer_keeps_its_sums_and_finds_a_small_optimum():
+    walk = annealing.Walk(INSTANCE, 0)
+    for _ in walk.cool(5000, annealing.TUNED):
+        assert walk.sums.tolist() == sums(walk.bits.astype(int))
+    first, second = (
+        annealing.annealer_run(n=SIZE, seed=1, time_limit=None, steps=20_000) for _ in "12"
+    )
+    assert first == second
+    assert first["objective"] == [OPTIMUM]
 
 
 def could_be_feasible(prefix):
