@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
+from .._model.branching import Rule
+from .._model.normal import normal_form
 from .._model.problem import Problem
 from .._synthesis.compiling import compile
 from .._synthesis.program import Program
 from .engines.goal import Goal
 
-ENGINES = ("auto", "aer", "exact", "sampling")
+ENGINES = ("auto", "aer", "exact", "paths", "sampler", "sampling")
 ALGORITHMS = ("two-stage", "qmaxsearch", "qsearch", "qsearch-violation")
 
 
@@ -25,6 +29,13 @@ class Settings:
     product_bound: str
     threads: int
     cycle_time: float
+    sampler: Any = None
+    pass_manager: Any = None
+
+    def rule(self, goal: Goal) -> Rule:
+        """The branching rule of one QSearch, but for the row that ``goal.beat`` adds."""
+        bias = self.bias if goal.bias is None else tuple(goal.bias.tolist())
+        return Rule(tuple(goal.reference.tolist()), bias, goal.dead_end, self.product_bound)
 
     def program(self, problem: Problem, goal: Goal) -> Program:
         """The circuits of one QSearch."""
@@ -32,15 +43,19 @@ class Settings:
             problem,
             self.layout,
             reference=self.by_problem(goal.reference.tolist()),
-            bias=self.bias,
+            bias=self.bias if goal.bias is None else self._placed(goal.bias.tolist()),
             dead_end=goal.dead_end,
             product_bound=self.product_bound,
             order=self.order,
+            beat=goal.in_units_of(normal_form(problem)) if goal.beat else None,
         )
 
     def by_problem(self, by_step: list[bool]) -> list[int]:
         """Bits in the order of the steps, put back in the problem's order."""
-        bits = [0] * len(by_step)
-        for place, bit in zip(self.order, by_step, strict=True):
-            bits[place] = int(bit)
-        return bits
+        return self._placed(list(map(int, by_step)))
+
+    def _placed(self, by_step: Sequence[Any]) -> list[Any]:
+        placed = [0] * len(by_step)
+        for place, value in zip(self.order, by_step, strict=True):
+            placed[place] = value
+        return placed

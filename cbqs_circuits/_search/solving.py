@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from .._support.numbers import checked_level
 from .._synthesis.layouts import LAYOUTS
 from .algorithms.loop import Search
 from .clock import Clock
+from .engines import choice
 from .evaluation import is_wide
 from .result import Incumbent, SearchResult
 from .settings import ALGORITHMS, ENGINES, Settings
@@ -47,6 +49,8 @@ def solve(
     product_bound: str = "fixed",
     threads: int | None = None,
     cycle_time: float = CYCLE_TIME,
+    sampler: Any = None,
+    pass_manager: Any = None,
 ) -> SearchResult:
     """Run the paper's quantum search, simulated. Ctrl-C returns the best solution so far.
 
@@ -71,6 +75,8 @@ def solve(
         product_bound: As in ``compile``.
         threads: For sampling. The default is one for each processor, up to 8.
         cycle_time: The seconds a cycle that projections assume.
+        sampler: A Qiskit ``SamplerV2`` that runs every round's circuit.
+        pass_manager: Transpiles each circuit before ``sampler`` gets it.
 
     >>> problem = Problem()
     >>> x = problem.binaries("x", 3)
@@ -92,18 +98,21 @@ def solve(
     with closing(Clock(limit)) as clock:
         form = normal_form(problem)
         settings = Settings(
-            engine=_automatic_engine(form) if engine == "auto" else engine,
+            engine=engine,
             algorithm=algorithm,
             tighten=tighten,
             budget=_budget(budget, size),
             bias=default_bias(size) if bias is None else check_real("bias", bias),
             order=bit_order(form, order),
-            layout=layout or ("narrow" if engine == "aer" else "balanced"),
+            layout=layout or "auto",
             product_bound=product_bound,
             threads=_threads(threads),
             cycle_time=check_real("cycle_time", cycle_time, positive=True),
+            sampler=sampler,
+            pass_manager=pass_manager,
         )
         form = form.reordered(settings.order)
+        settings = getattr(choice, "settled", _settled)(problem, form, settings, clock)
         search = Search(problem._snapshot(), form, settings, clock, seed, target, callback)
         return search.run(first[list(settings.order)])
 
@@ -118,6 +127,13 @@ def _check_choices(
     check_choice("product_bound", product_bound, PRODUCT_BOUNDS)
     if tighten and algorithm.startswith("qsearch"):
         raise OptionError(f"tighten adds a stage, but algorithm={algorithm!r} is a single search")
+
+
+def _settled(problem: Problem, form: NormalForm, settings: Settings, clock: Clock) -> Settings:
+    engine = _automatic_engine(form) if settings.engine == "auto" else settings.engine
+    default = "narrow" if engine == "aer" else "balanced"
+    layout = default if settings.layout == "auto" else settings.layout
+    return replace(settings, engine=engine, layout=layout)
 
 
 def _automatic_engine(form: NormalForm) -> str:

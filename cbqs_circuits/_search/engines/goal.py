@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from typing import NamedTuple, Protocol
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..._model.normal import NormalForm
 from ..._support.numbers import Exact
 from ..evaluation import Bits, Point
 
 
 class Goal(NamedTuple):
-    """The F of one QSearch, and the reference that its G leans to.
+    """The F of one QSearch, and how its G leans and prunes.
 
     F marks the assignments whose violation is above ``threshold`` or, without ``by_violation``,
     the feasible ones whose score is. ``None`` marks all feasible ones.
@@ -19,6 +22,10 @@ class Goal(NamedTuple):
     reference: Bits
     threshold: int | None
     by_violation: bool = False
+    #: One for each step, where ``inf`` freezes a bit. ``None`` stands for the search's own bias.
+    bias: NDArray[np.float64] | None = None
+    #: Whether G also prunes by the row "score above ``threshold``". Never with ``by_violation``.
+    beat: bool = False
 
     @property
     def dead_end(self) -> str:
