@@ -1,6 +1,6 @@
-"""Reading and writing problems: one module a file format or modelling library."""
+"""Reading and writing problems: ``readers`` fill a ``draft``, and ``writers`` give ``text``."""
 
 from .files import read, write
-from .libraries import from_model
+from .readers.libraries import from_model
 
 __all__ = ["from_model", "read", "write"]

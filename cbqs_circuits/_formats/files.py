@@ -20,16 +20,18 @@ from .._support.errors import (
     check_type,
 )
 from .._support.files import PathLike, as_path
-from .json_format import json_pieces, read_json
-from .knapsack import read_knapsack, read_mknap, read_qkp
-from .libraries import from_model, is_model
-from .lp import read_lp
-from .mps import read_mps
-from .opb import read_opb
-from .qplib import read_qplib
-from .source import Source
-from .storage import extension, load_text, save_text
-from .writers import lp_pieces, opb_pieces
+from .readers.json import read_json
+from .readers.knapsack import read_knapsack, read_mknap, read_qkp
+from .readers.libraries import from_model, is_model
+from .readers.lp import read_lp
+from .readers.mps import read_mps
+from .readers.opb import read_opb
+from .readers.qplib import read_qplib
+from .text.source import Source
+from .text.storage import extension, load_text, save_text
+from .writers.json import json_pieces
+from .writers.lp import lp_pieces
+from .writers.opb import opb_pieces
 
 _READERS = {
     "json": read_json,

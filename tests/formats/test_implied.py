@@ -6,7 +6,7 @@ import math
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cbqs_circuits._formats.implied import Inequality, imply_bounds
+from cbqs_circuits._formats.draft.implied import Inequality, imply_bounds
 
 WEIGHTS = st.dictionaries(st.integers(0, 2), st.sampled_from([-3, -2, -1, 1, 2, 3]), min_size=1)
 ROWS = st.lists(st.builds(Inequality, WEIGHTS, st.integers(-2, 6)), min_size=2, max_size=6)

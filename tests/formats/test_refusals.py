@@ -5,7 +5,7 @@ import gzip
 import pytest
 
 import cbqs_circuits as cbqs
-from cbqs_circuits._formats import source, storage
+from cbqs_circuits._formats.text import source, storage
 from tests.formats.helpers import DATA, read_text
 
 # A sample, a part of it, what replaces that part, and the message.

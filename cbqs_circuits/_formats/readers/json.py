@@ -1,79 +1,28 @@
-"""Our own JSON, which holds any problem exactly. docs/reference/formats.md gives its fields."""
+"""Reading our own JSON. docs/reference/formats.md gives its fields."""
 
 from __future__ import annotations
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from .._model.function import Function, ProductTerm
-from .._model.limits import MAX_TERMS, check_limit
-from .._model.polynomial import Terms
-from .._model.problem import Problem
-from .._model.variable import Variable
-from .._support.errors import FileError, LimitError
-from .._support.numbers import Exact, number_text
-from .batch import OwnedTerms, integer_array, polynomials
-from .limits import MAX_DIGITS
-from .source import Source, parse_number, quoted, ratio, written_number
+from ..._model.function import Function, ProductTerm
+from ..._model.limits import MAX_TERMS, check_limit
+from ..._model.polynomial import Terms
+from ..._model.problem import Problem
+from ..._model.variable import Variable
+from ..._support.errors import FileError, LimitError
+from ..._support.numbers import Exact, number_text
+from ..draft.batch import OwnedTerms, integer_array, polynomials
+from ..limits import MAX_DIGITS
+from ..text.source import Source, parse_number, quoted, ratio
 
-_FORMAT = "cbqs-problem"
-_VERSION = 1
-# Most JSON readers hold numbers as doubles, so larger integers are written as text.
-_EXACT_IN_DOUBLES = 2**53
+FORMAT = "cbqs-problem"
+VERSION = 1
 _FUNCTION_FIELDS = ("constant", "denominator", "terms", "products")
 _KINDS: dict[type, str] = {dict: "an object", list: "a list", str: "a string"}
-
-_dumps = json.JSONEncoder(separators=(",", ":")).encode
-
-
-def json_pieces(problem: Problem) -> Iterator[str]:
-    """The text of the file, with one variable or constraint a line."""
-    yield f'{{"format":"{_FORMAT}","version":{_VERSION},"name":{_dumps(problem.name)},\n'
-    yield '"variables":['
-    for k, v in enumerate(problem.variables):
-        variable = {"name": v.name, "lower": _written(v.lower), "upper": _written(v.upper)}
-        yield f"{',' * (k > 0)}\n{_dumps(variable)}"
-    objective = problem.sense and {"sense": problem.sense, **_fields(problem._objective)}
-    yield f'],\n"objective":{_dumps(objective)},\n"constraints":['
-    for k, c in enumerate(problem._constraints):
-        row = {"name": c.name, "sense": c.sense, "bound": _written(c.bound), **_fields(c.function)}
-        yield f"{',' * (k > 0)}\n{_dumps(row)}"
-    yield "]}\n"
-
-
-def _written(value: Exact) -> int | str:
-    small = value.denominator == 1 and abs(value.numerator) <= _EXACT_IN_DOUBLES
-    return value.numerator if small else written_number(value)
-
-
-def _fields(function: Function) -> dict[str, Any]:
-    fields: dict[str, Any] = {}
-    if function.numerator.constant:
-        fields["constant"] = _written(function.numerator.constant)
-    if function.denominator != 1:
-        fields["denominator"] = _written(function.denominator)
-    fields["terms"] = [_group_fields(group) for group in function.numerator.groups]
-    if function.products:
-        fields["products"] = [
-            {
-                "coefficient": _written(coefficient),
-                "factors": [{"weight": _written(w), "variables": m} for w, m in factors],
-            }
-            for coefficient, factors in function.products
-        ]
-    return fields
-
-
-def _group_fields(group: Terms) -> dict[str, Any]:
-    weights = group.weights.tolist()
-    if max(max(weights), -min(weights)) > _EXACT_IN_DOUBLES:
-        weights = list(map(_written, weights))
-    variables = group.variables.ravel().tolist()
-    return {"degree": group.degree, "weights": weights, "variables": variables}
 
 
 def read_json(source: Source) -> Problem:
@@ -112,12 +61,12 @@ def _document(source: Source) -> dict[str, Any]:
         raise FileError("the JSON is nested too deeply to be a problem") from None
     except ValueError:
         raise LimitError(f"an integer is beyond the limit of {MAX_DIGITS:,} digits") from None
-    if not isinstance(document, dict) or document.get("format") != _FORMAT:
-        raise FileError(f'this JSON is not a problem: it lacks "format": "{_FORMAT}"')
-    if _integer("version", document.get("version")) != _VERSION:
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise FileError(f'this JSON is not a problem: it lacks "format": "{FORMAT}"')
+    if _integer("version", document.get("version")) != VERSION:
         raise FileError(
             f"the file has version {_shown(document['version'])}, and this release reads version "
-            f"{_VERSION}: upgrade cbqs-circuits"
+            f"{VERSION}: upgrade cbqs-circuits"
         )
     required = ("format", "version", "variables", "objective", "constraints")
     _check_fields("the problem", document, required, ("name",))
@@ -260,4 +209,4 @@ def _integer(where: str, value: Any, least: int | None = None) -> int:
 def _shown(value: Any) -> str:
     if isinstance(value, Exact) and not isinstance(value, bool):
         return quoted(number_text(value)).strip("'")
-    return quoted(value) if isinstance(value, str) else _KINDS.get(type(value)) or _dumps(value)
+    return quoted(value) if isinstance(value, str) else _KINDS.get(type(value)) or json.dumps(value)

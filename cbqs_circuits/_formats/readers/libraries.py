@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from .._model.problem import Problem
-from .._support.errors import CBQSError, ModelError, OptionError
-from .._support.numbers import exact
-from .batch import Sum
-from .draft import Column, Draft, DraftRow, add_term
-from .source import Bound
+from ..._model.problem import Problem
+from ..._support.errors import CBQSError, ModelError, OptionError
+from ..._support.numbers import exact
+from ..draft.batch import Sum
+from ..draft.draft import Column, Draft, DraftRow, add_term
+from ..text.source import Bound
 
 # Both Qiskit libraries take this number for a missing bound.
 _QISKIT_INFINITY = 1e20

@@ -8,7 +8,7 @@ from __future__ import annotations
 import json
 import re
 
-from .draft import Draft
+from ..draft.draft import Draft
 from .source import Source
 
 _NOTE = re.compile(r'^[\\*] cbqs (problem|variable|row|objective) (\S+) (".*")[ \t]*$', re.M)

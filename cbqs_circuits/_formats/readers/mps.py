@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from .._model.problem import Problem
-from .._support.errors import FileError
-from .batch import Matrix
-from .draft import SEVERAL_OBJECTIVES, Column, Draft, DraftRow, add_term, unsupported
-from .source import Bound, Source, quoted, ratio
+from ..._model.problem import Problem
+from ..._support.errors import FileError
+from ..draft.batch import Matrix
+from ..draft.draft import SEVERAL_OBJECTIVES, Column, Draft, DraftRow, add_term, unsupported
+from ..text.source import Bound, Source, quoted, ratio
 
 _Fields = list[str]
 

@@ -6,9 +6,9 @@ import re
 from functools import partial
 from typing import NamedTuple
 
-from .batch import Sum
-from .draft import Draft, DraftRow
-from .source import Source
+from ..draft.batch import Sum
+from ..draft.draft import Draft, DraftRow
+from ..text.source import Source
 
 
 class PlainShapes(NamedTuple):

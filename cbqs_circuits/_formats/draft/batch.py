@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._model.function import Function
-from .._model.polynomial import (
+from ..._model.function import Function
+from ..._model.polynomial import (
     Monomial,
     Polynomial,
     Terms,
@@ -20,7 +20,7 @@ from .._model.polynomial import (
     weight_type,
     without_repeats,
 )
-from .._support.numbers import Exact
+from ..._support.numbers import Exact
 
 # Coefficients by monomial, whose variables may come in any order; ``()`` is the constant.
 Sum = dict[Monomial, Exact]

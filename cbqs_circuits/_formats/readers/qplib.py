@@ -8,11 +8,11 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
-from .._model.limits import MAX_BITS, check_limit
-from .._model.problem import Problem
-from .._support.numbers import Exact
-from .draft import Column, Draft, DraftRow, add_term
-from .source import Bound, Source, quoted, ratio
+from ..._model.limits import MAX_BITS, check_limit
+from ..._model.problem import Problem
+from ..._support.numbers import Exact
+from ..draft.draft import Column, Draft, DraftRow, add_term
+from ..text.source import Bound, Source, quoted, ratio
 
 _Value = TypeVar("_Value")
 

@@ -6,14 +6,14 @@ import itertools
 import re
 from collections.abc import Sequence
 
-from .._model.limits import check_limit
-from .._model.problem import Problem
-from .._support.errors import OptionError
-from .._support.numbers import Exact
-from .batch import Sum
-from .draft import Column, Draft, DraftRow
-from .limits import MAX_TEXT_TERMS
-from .source import LINE_END, WORD, Source
+from ..._model.limits import check_limit
+from ..._model.problem import Problem
+from ..._support.errors import OptionError
+from ..._support.numbers import Exact
+from ..draft.batch import Sum
+from ..draft.draft import Column, Draft, DraftRow
+from ..limits import MAX_TEXT_TERMS
+from ..text.source import LINE_END, WORD, Source
 
 
 def read_knapsack(source: Source) -> Problem:

@@ -6,17 +6,17 @@ import itertools
 import re
 from typing import NamedTuple
 
-from .._model.limits import MAX_BITS, check_limit
-from .._model.polynomial import Monomial
-from .._model.problem import Problem
-from .._support.errors import LimitError
-from .._support.numbers import Exact
-from .batch import Sum
-from .draft import SEVERAL_OBJECTIVES, Draft, DraftRow, add_term, unsupported
-from .limits import MAX_NEGATION_TERMS
-from .notes import Notes
+from ..._model.limits import MAX_BITS, check_limit
+from ..._model.polynomial import Monomial
+from ..._model.problem import Problem
+from ..._support.errors import LimitError
+from ..._support.numbers import Exact
+from ..draft.batch import Sum
+from ..draft.draft import SEVERAL_OBJECTIVES, Draft, DraftRow, add_term, unsupported
+from ..limits import MAX_NEGATION_TERMS
+from ..text.notes import Notes
+from ..text.source import UNSIGNED, Source
 from .plain import PlainReader, PlainShapes
-from .source import UNSIGNED, Source
 
 _NAME = r"(?>[^\W0-9](?:[^\s+\-−*~<>=≤≥≠!;:\[]++|\[[^\s\[\]]*+\])*)"
 _LITERAL = re.compile(rf"(~?)\s*({_NAME})")

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from .._model.limits import check_limit
-from .._support.errors import CBQSError, FileError, LimitError
-from .._support.numbers import MAX_EXPONENT, Exact, number_text
-from .limits import MAX_DEGREE, MAX_DIGITS, MAX_TEXT_TERMS
+from ..._model.limits import check_limit
+from ..._support.errors import CBQSError, FileError, LimitError
+from ..._support.numbers import MAX_EXPONENT, Exact, number_text
+from ..limits import MAX_DEGREE, MAX_DIGITS, MAX_TEXT_TERMS
 
 # An exact number, or one of the two float infinities.
 Bound = Exact | float

@@ -8,14 +8,14 @@ import math
 import re
 from collections.abc import Iterator
 
-from .._model.polynomial import Monomial
-from .._model.problem import Problem
-from .._support.numbers import Exact
-from .batch import Sum
-from .draft import SEVERAL_OBJECTIVES, Column, Draft, DraftRow, add_term, unsupported
-from .notes import Notes
+from ..._model.polynomial import Monomial
+from ..._model.problem import Problem
+from ..._support.numbers import Exact
+from ..draft.batch import Sum
+from ..draft.draft import SEVERAL_OBJECTIVES, Column, Draft, DraftRow, add_term, unsupported
+from ..text.notes import Notes
+from ..text.source import LINE_END, UNSIGNED, WORD, Source, quoted, ratio
 from .plain import PlainReader, PlainShapes
-from .source import LINE_END, UNSIGNED, WORD, Source, quoted, ratio
 
 _SECTIONS = {
     "rows": r"subject[ \t]*to:?|such[ \t]+that:?|s\.t\.:?|st\.?|lazy[ \t]+constraints"

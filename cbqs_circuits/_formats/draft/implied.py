@@ -6,9 +6,9 @@ from collections import defaultdict, deque
 from fractions import Fraction
 from typing import NamedTuple
 
-from .._support.numbers import Exact
-from .limits import MAX_DIGITS
-from .source import Bound
+from ..._support.numbers import Exact
+from ..limits import MAX_DIGITS
+from ..text.source import Bound
 
 # Passes that tighten bounds once they are finite. Later ones seldom save a bit.
 _PASSES = 4

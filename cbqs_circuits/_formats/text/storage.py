@@ -14,9 +14,9 @@ from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .._support.errors import FileError, LimitError
-from .._support.files import write_whole
-from .limits import MAX_BYTES
+from ..._support.errors import FileError, LimitError
+from ..._support.files import write_whole
+from ..limits import MAX_BYTES
 
 
 class _Compression(NamedTuple):

@@ -9,15 +9,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from .._model.limits import MAX_BITS, check_limit
-from .._model.normal import check_expansion
-from .._model.problem import Problem
-from .._model.variable import Variable
-from .._support.errors import CBQSError
-from .._support.numbers import Exact, number_text
+from ..._model.limits import MAX_BITS, check_limit
+from ..._model.normal import check_expansion
+from ..._model.problem import Problem
+from ..._model.variable import Variable
+from ..._support.errors import CBQSError
+from ..._support.numbers import Exact, number_text
+from ..text.source import Bound, quoted, ratio
 from .batch import NO_TERMS, Sum, functions
 from .implied import Inequality, imply_bounds
-from .source import Bound, quoted, ratio
 
 SEVERAL_OBJECTIVES = "a problem has one objective: combine these into a weighted sum"
 

@@ -1,0 +1,65 @@
+"""Writing our own JSON, which holds any problem exactly."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from ..._model.function import Function
+from ..._model.polynomial import Terms
+from ..._model.problem import Problem
+from ..._support.numbers import Exact
+from ..readers.json import FORMAT, VERSION
+from ..text.source import written_number
+
+# Most JSON readers hold numbers as doubles, so larger integers are written as text.
+_EXACT_IN_DOUBLES = 2**53
+
+_dumps = json.JSONEncoder(separators=(",", ":")).encode
+
+
+def json_pieces(problem: Problem) -> Iterator[str]:
+    """The text of the file, with one variable or constraint a line."""
+    yield f'{{"format":"{FORMAT}","version":{VERSION},"name":{_dumps(problem.name)},\n'
+    yield '"variables":['
+    for k, v in enumerate(problem.variables):
+        variable = {"name": v.name, "lower": _written(v.lower), "upper": _written(v.upper)}
+        yield f"{',' * (k > 0)}\n{_dumps(variable)}"
+    objective = problem.sense and {"sense": problem.sense, **_fields(problem._objective)}
+    yield f'],\n"objective":{_dumps(objective)},\n"constraints":['
+    for k, c in enumerate(problem._constraints):
+        row = {"name": c.name, "sense": c.sense, "bound": _written(c.bound), **_fields(c.function)}
+        yield f"{',' * (k > 0)}\n{_dumps(row)}"
+    yield "]}\n"
+
+
+def _written(value: Exact) -> int | str:
+    small = value.denominator == 1 and abs(value.numerator) <= _EXACT_IN_DOUBLES
+    return value.numerator if small else written_number(value)
+
+
+def _fields(function: Function) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    if function.numerator.constant:
+        fields["constant"] = _written(function.numerator.constant)
+    if function.denominator != 1:
+        fields["denominator"] = _written(function.denominator)
+    fields["terms"] = [_group_fields(group) for group in function.numerator.groups]
+    if function.products:
+        fields["products"] = [
+            {
+                "coefficient": _written(coefficient),
+                "factors": [{"weight": _written(w), "variables": m} for w, m in factors],
+            }
+            for coefficient, factors in function.products
+        ]
+    return fields
+
+
+def _group_fields(group: Terms) -> dict[str, Any]:
+    weights = group.weights.tolist()
+    if max(max(weights), -min(weights)) > _EXACT_IN_DOUBLES:
+        weights = list(map(_written, weights))
+    variables = group.variables.ravel().tolist()
+    return {"degree": group.degree, "weights": weights, "variables": variables}
