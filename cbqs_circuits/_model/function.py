@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from .._support.numbers import Exact, simplest
 from .polynomial import Monomial, Point, Polynomial
+from .variable import Variable
 
 
 class ProductTerm(NamedTuple):
@@ -56,5 +60,52 @@ class Function:
         total = self._unscaled(self.numerator.evaluate(values))
         return simplest(total + sum(term.evaluate(values) for term in self.products))
 
+    def plus(self, other: Function, factor: Exact = 1) -> Function:
+        """This function plus ``factor`` times ``other``."""
+        if not factor:
+            return self
+        scale = Fraction(factor, other.denominator)
+        denominator = math.lcm(self.denominator, scale.denominator)
+        mine = self.numerator.scaled(denominator // self.denominator)
+        products = (ProductTerm(c * factor, factors) for c, factors in other.products)
+        total = mine + other.numerator.scaled(int(scale * denominator))
+        return Function(total, denominator, (*self.products, *products))
+
+    def used(self) -> list[int]:
+        """The variables that occur, ascending."""
+        found = {i for term in self.products for _, monomial in term.factors for i in monomial}
+        for group in self.numerator.groups:
+            found.update(np.unique(group.variables).tolist())
+        return sorted(found)
+
+    def bounds(self, variables: Sequence[Variable]) -> tuple[Exact, Exact]:
+        """Bounds on the value, taking each term by itself. A linear function reaches both."""
+        if all(variables[i]._is_binary for i in self.used()):
+            low, high = self.numerator.bounds()
+        else:
+            ends = [_extremes(w, _powers(m, variables)) for m, w in self.numerator.items()]
+            low, high = (self.numerator.constant + sum(end[k] for end in ends) for k in (0, 1))
+        ends = [_extremes(c, ((w, 1) for w, _ in factors)) for c, factors in self.products]
+        return (
+            simplest(self._unscaled(low) + sum(end[0] for end in ends)),
+            simplest(self._unscaled(high) + sum(end[1] for end in ends)),
+        )
+
     def _unscaled(self, weight: int) -> Exact:
         return weight if self.denominator == 1 else simplest(Fraction(weight, self.denominator))
+
+
+def _extremes(start: Any, choices: Iterable[Sequence[Exact]]) -> tuple[Any, Any]:
+    """The least and the greatest product of ``start`` and one value from each choice."""
+    ends = (start, start)
+    for choice in choices:
+        reached = [end * value for end in ends for value in choice]
+        ends = (min(reached), max(reached))
+    return ends
+
+
+def _powers(monomial: Monomial, variables: Sequence[Variable]) -> Iterator[list[int]]:
+    """For each variable, values of its power among which are the least and the greatest."""
+    for i, run in itertools.groupby(monomial):
+        lower, upper, power = variables[i].lower, variables[i].upper, len(list(run))
+        yield [lower**power, upper**power] + [0] * (lower < 0 < upper)

@@ -16,6 +16,8 @@ from .expression import Comparison, Expression, as_expression, shared_table
 from .function import Function
 from .limits import MAX_BITS, check_limit
 from .polynomial import Point, Polynomial
+from .statement import Statement
+from .values import Values
 from .variable import Variable, VariableTable
 from .vector import Vector
 
@@ -149,9 +151,9 @@ class Problem:
             return tuple(given)
         return tuple(check_integer("a bit", exact(bit), 0, 1) for bit in given)
 
-    def decode(self, bits: Sequence[int]) -> dict[str, int]:
+    def decode(self, bits: Sequence[int]) -> Values:
         """Each variable's name and value, given the problem's bits."""
-        return dict(zip(self._table.index, self._values(bits), strict=True))
+        return Values(zip(self._table.index, self._values(bits), strict=True))
 
     def __str__(self) -> str:
         return "\n".join(f"{label:<12}{body}" for label, body in self._lines(TEXT))
@@ -181,6 +183,21 @@ class Problem:
             function = replace(function, numerator=Polynomial(0, function.numerator.groups))
         name = name or default_row_name(len(self._constraints))
         self._constraints.append(Constraint(name, function, sense, bound))
+
+    def _add_row_if(
+        self,
+        name: str | None,
+        function: Function,
+        sense: str,
+        bound: Exact,
+        only_if: Sequence[tuple[int, int]],
+    ) -> None:
+        """Add a row that holds where each listed variable, by index, has its value of 0 or 1."""
+        waiver = Function()
+        for index, value in only_if:
+            waiver = waiver.plus(Function.from_dict({(): value, (index,): 1 - 2 * value}))
+        for ending, side in Statement(function, sense, bound, waiver).sides(self._table):
+            self._add_row(name and name + ending, *side.row(self._table))
 
     def _expression(self, index: int) -> Expression:
         return Expression(self._table, {(index,): 1})
