@@ -14,8 +14,9 @@ from ._carries import controlled_ripple_add, look_ahead, lookahead_subtract, rip
 from ._contracts import ConstantAdder, RegisterAdder
 from ._fourier import FourierAddConstant
 from ._logic import FanOut, flip_if_all, masked
+from ._temporary import ONE, ZERO, controlled_temporary_add, temporary_add
 
-_CARRIES = ("lookahead", "ripple")
+_CARRIES = ("lookahead", "ripple", "temporary")
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ class LookaheadSum(Checked):
 
     def _emit(self, out: Builder, *registers: Qubits) -> None:
         a, b, total = registers
-        out.ccx(a, b, total[1:])
+        out.and_(a, b, total[1:])
         out.cx(a, b)
         look_ahead(out, b, total[1:], (1 << self.width) - 1)
         out.cx(b, total[:-1])
@@ -91,7 +92,8 @@ class AddRegister(Checked):
     """|a⟩|b⟩ → |a⟩|b + a mod 2^width⟩ for an unsigned ``a`` that may be narrower than ``b``.
 
     Registers: ``control`` if ``controlled``, ``a``, ``b``. ``carry`` is "lookahead" for the least
-    depth or "ripple" for the fewest Toffolis. The inverse subtracts.
+    depth, "ripple" for the fewest qubits, or "temporary" for the fewest paid Toffolis: width - 1,
+    and up to source_width + 1 more under a control (Gidney 2018). The inverse subtracts.
 
     >>> AddRegister(2, 5, controlled=True).apply(1, 3, 30)
     (1, 3, 1)
@@ -121,9 +123,15 @@ class AddRegister(Checked):
 
     def _emit(self, out: Builder, *registers: Qubits) -> None:
         *control, a, b = registers
+        if control and self.carry == "temporary" and len(b) == 1:
+            out.ccx(control[0], a, b)
+            return
         # Masking costs two Toffolis a bit of a, and controlling the sum one a bit of b.
         if control and self.carry == "ripple" and 2 * len(a) > len(b):
             controlled_ripple_add(out, control[0], _padded(out, a, len(b)), b)
+            return
+        if control and self.carry == "temporary" and len(a) > 1:
+            controlled_temporary_add(out, int(control[0][0]), a, b)
             return
         start = out.mark()
         if control:
@@ -131,6 +139,8 @@ class AddRegister(Checked):
         with out.computed(start):
             if self.carry == "ripple":
                 ripple_add(out, _padded(out, a, len(b)), b)
+            elif self.carry == "temporary":
+                temporary_add(out, a.tolist(), b)
             else:
                 _lookahead_add(out, a, b)
 
@@ -142,7 +152,7 @@ class AddConstant(ConstantAdder):
     Registers: ``control`` if ``controlled``, ``b``. ``carry`` is as in ``AddRegister``. Bits below
     the value's lowest 1 are left alone, and up to three remaining bits need no work qubit. Three
     bits under a control are an odd permutation, which Toffolis cannot do in place: there
-    "lookahead" uses rotations, and "ripple" takes one work qubit.
+    "lookahead" uses rotations, and the others take one work qubit.
 
     >>> AddConstant(4, -3).apply(1)
     (14,)
@@ -157,7 +167,10 @@ class AddConstant(ConstantAdder):
         check_choice("carry", self.carry, _CARRIES)
 
     def _add_odd(self, out: Builder, control: Qubits, b: Qubits, value: int) -> None:
-        if len(b) == 3 and len(control) and self.carry == "lookahead":
+        if self.carry == "temporary" and len(b) + len(control) > 3:
+            one = int(control[0]) if len(control) else ONE
+            temporary_add(out, np.where(bits_of(value, len(b)), one, ZERO).tolist(), b)
+        elif len(b) == 3 and len(control) and self.carry == "lookahead":
             out.add(FourierAddConstant(3, value, controlled=True), control, b)
         elif len(b) <= 3:
             _add_small(out, control, b, value)

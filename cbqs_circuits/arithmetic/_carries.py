@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._gates.chunk import CCX, Chunk, Qubits
+from .._gates.chunk import AND, CCX, UNDO_AND, Chunk, Qubits
 from .._gates.parts import Builder
 
 
@@ -52,7 +52,8 @@ def _network(size: int, live: int, last_only: bool) -> tuple[Chunk, int]:
     if last_only:
         down = [gate for gate in up if gate[0] != 2 * size - 1]
     gates = np.array(spans + up + down[::-1] + spans[::-1]).reshape(-1, 3)
-    return Chunk.of(CCX, *gates.T), len(spans)
+    marks = np.repeat([AND, 0, UNDO_AND], [len(spans), len(up) + len(down), len(spans)])
+    return Chunk.of(CCX, *gates.T, angle=marks), len(spans)
 
 
 def lookahead_subtract(out: Builder, a: Qubits, b: Qubits) -> None:
@@ -64,7 +65,8 @@ def lookahead_subtract(out: Builder, a: Qubits, b: Qubits) -> None:
     shared = min(len(a), len(low))
     borrows = np.concatenate([out.take(max(len(low) - 1, 0)), top])[: len(low)]
     out.x(low)
-    out.ccx(a[:shared], low[:shared], borrows[:shared])
+    marks = np.where(borrows[:shared] == top, 0, AND)
+    out.gates(Chunk.of(CCX, borrows[:shared], a[:shared], low[:shared], marks))
     out.cx(a[:shared], low[:shared])
     if len(a) == len(b):
         out.cx(a[-1], top)
@@ -81,7 +83,7 @@ def _clear_borrows(out: Builder, a: Qubits, low: Qubits, borrows: Qubits) -> Non
     out.cx(a[inner], low[inner])
     out.x(a[inner])
     carrying = Builder(out.workspace)
-    carrying.ccx(a, low[: len(a)], borrows[: len(a)])
+    carrying.and_(a, low[: len(a)], borrows[: len(a)])
     carrying.cx(a[inner], low[inner])
     look_ahead(carrying, low[:-1], borrows, (1 << len(a)) - 1)
     out.undo(carrying.parts)
@@ -97,7 +99,7 @@ def ripple_add(out: Builder, a: Qubits, b: Qubits) -> None:
     # wires[i - 1] holds aᵢ ⊕ carryᵢ; the last carry lands on the top bit itself.
     wires = np.concatenate([out.take(1), a[1:-2]])
     out.cx(a[1:], b[1:])
-    out.ccx(a[0], b[0], wires[0])
+    out.and_(a[0], b[0], wires[0])
     out.cx(a[inner], wires)
     out.cx(a[-2], b[-1])
     out.ccx(wires, b[inner], np.concatenate([wires[1:], b[-1:]]))
@@ -108,7 +110,7 @@ def ripple_add(out: Builder, a: Qubits, b: Qubits) -> None:
     out.ccx(wires[-2::-1], passed[::-1], wires[:0:-1])
     out.x(passed)
     out.cx(a[inner][::-1], wires[::-1])
-    out.ccx(a[0], b[0], wires[0])
+    out.undo_and(a[0], b[0], wires[0])
     out.cx(a[:-1], b[:-1])
 
 

@@ -7,15 +7,15 @@ import heapq
 import numpy as np
 from numpy.typing import NDArray
 
-from .._gates.chunk import CCX, CX, Chunk, Qubits
+from .._gates.chunk import AND, CCX, CX, Chunk, Qubits
 from .._gates.parts import Builder
 from ._adders import LookaheadSum
 from ._base import bits_of
 
 # A bit of a column: the cycle in which it is ready, and its qubit.
 _Bit = tuple[int, int]
-# Opcode, target and two controls.
-_Gate = tuple[int, int, int, int]
+# Opcode, target and two controls, then the mark.
+_Gate = tuple[int, int, int, int, float]
 
 
 def write_total(
@@ -65,17 +65,17 @@ def _two_rows(out: Builder, columns: list[list[_Bit]]) -> Qubits:
             if carry is not None:
                 columns[place + 1].append((ready - 1, carry))
         rows.append([qubit for _, qubit in column] + out.take(2 - len(column)).tolist())
-    table = np.array(gates, np.int32).reshape(-1, 4)
-    out.gates(Chunk(table[:, 0].astype(np.uint8), table[:, 1:].copy(), np.zeros(len(table))))
+    table = np.array(gates, np.int32).reshape(-1, 5)
+    out.gates(Chunk(table[:, 0].astype(np.uint8), table[:, 1:4].copy(), table[:, 4] * 1.0))
     return np.array(rows, np.int32)
 
 
 def _add_bits(gates: list[_Gate], inputs: list[_Bit], carry: int | None) -> int:
     """Leave the sum of two or three bits on the last, and return the cycle when it is ready."""
     ready, partial = inputs[0]
-    for arrival, qubit in inputs[1:]:
+    for (arrival, qubit), mark in zip(inputs[1:], (AND, 0), strict=False):
         if carry is not None:
-            gates.append((CCX, carry, partial, qubit))
-        gates.append((CX, qubit, partial, -1))
+            gates.append((CCX, carry, partial, qubit, mark))
+        gates.append((CX, qubit, partial, -1, 0))
         ready, partial = max(ready, arrival) + 2, qubit
     return ready

@@ -48,7 +48,7 @@ class LessThan(Checked):
         # A sign bit counts the other way round.
         out.x(np.concatenate([a[:-1], b[-1:]]) if self.signed else a)
         smaller = out.take(self.width - 1)
-        out.ccx(a[:-1], b[:-1], smaller)
+        out.and_(a[:-1], b[:-1], smaller)
         with out.computed(start):
             out.ccx(a[-1], b[-1], result)
             start = out.mark()

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
-from .._gates.chunk import CCX, CX, Chunk, Qubits, X
+from .._gates.chunk import AND, CCX, CX, Chunk, Qubits, X
 from .._gates.parts import Builder
 from .._support.errors import OptionError
 from ._base import Checked, bits_of
@@ -89,6 +90,7 @@ class MultiControlledX(_Matching):
     narrow: bool = False
 
     name = "multi_controlled_x"
+    _mark: ClassVar[float] = 0
 
     def __post_init__(self) -> None:
         self._check_width("controls", least=0)
@@ -107,7 +109,17 @@ class MultiControlledX(_Matching):
         controls, target = registers
         start = out.mark()
         out.x(self._zeros(controls))
-        flip_if_all(out, controls, target, narrow=self.narrow, since=start)
+        flip_if_all(out, controls, target, narrow=self.narrow, since=start, mark=self._mark)
+
+
+@dataclass(frozen=True)
+class Conjunction(MultiControlledX):
+    """The same gates for a ``target`` that starts at 0, which makes it a temporary AND."""
+
+    _mark = AND
+
+    def accepts(self, *values: int) -> bool:
+        return values[1] == 0
 
 
 @dataclass(frozen=True)
@@ -153,6 +165,7 @@ def flip_if_all(
     *,
     narrow: bool = False,
     since: int | None = None,
+    mark: float = 0,
 ) -> None:
     """Flip ``target`` where all controls are 1, and undo all else after the mark ``since``."""
     start = out.mark() if since is None else since
@@ -160,7 +173,8 @@ def flip_if_all(
         if len(controls) > 2:
             controls = (_and_ladder if narrow else _and_tree)(out, controls)
         with out.computed(start):
-            out.gates(Chunk.of((X, CX, CCX)[len(controls)], target, *controls))
+            op = (X, CX, CCX)[len(controls)]
+            out.gates(Chunk.of(op, target, *controls, angle=mark if op == CCX else 0))
 
 
 def _and_tree(out: Builder, bits: Qubits) -> Qubits:
@@ -168,7 +182,7 @@ def _and_tree(out: Builder, bits: Qubits) -> Qubits:
     while len(bits) > 2:
         pairs = out.take(len(bits) // 2)
         end = 2 * len(pairs)
-        out.ccx(bits[0:end:2], bits[1:end:2], pairs)
+        out.and_(bits[0:end:2], bits[1:end:2], pairs)
         bits = np.concatenate([pairs, bits[end:]])
     return bits
 
@@ -181,7 +195,8 @@ def _and_ladder(out: Builder, bits: Qubits) -> Qubits:
     pairs = len(bits) // 2
     left, right = bits[0 : 2 * pairs : 2], bits[1 : 2 * pairs : 2]
     ands = np.concatenate([out.take(1), right[:-1], bits[2 * pairs :]])
-    out.ccx(left, right, ands[:pairs])
+    out.and_(left[0], right[0], ands[0])
+    out.ccx(left[1:], right[1:], ands[1:pairs])
     out.x(right[:-1])
     # tails[j] becomes the AND of ands[j + 1:].
     tails = np.concatenate([left[: len(ands) - 2], ands[-1:]])
@@ -196,7 +211,7 @@ def masked(out: Builder, control: Qubits, register: Qubits) -> Qubits:
         source, control = control, out.take(len(register))
         out.add(FanOut(len(register)), source, control)
     result = out.take(len(register))
-    out.ccx(control, register, result)
+    out.and_(control, register, result)
     return result
 
 

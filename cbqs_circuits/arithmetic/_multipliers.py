@@ -95,7 +95,7 @@ class Multiply(_Multiplier):
         order = np.argsort((i + j) % _SHARED, kind="stable")
         i, j = i[order], j[order]
         partial = out.take(len(i))
-        out.ccx(a_copies[i, j // _SHARED], b_copies[j, i // _SHARED], partial)
+        out.and_(a_copies[i, j // _SHARED], b_copies[j, i // _SHARED], partial)
         negative = ((i == len(a) - 1) ^ (j == len(b) - 1)) & self.signed
         write_total(out, partial, i + j, negative, product, since=start)
 

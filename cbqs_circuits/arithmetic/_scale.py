@@ -24,7 +24,8 @@ class Scale(Checked):
     Registers: ``control`` if ``controlled``, and the unsigned ``value``. Both constants are
     positive. Powers of two are cyclic shifts, and the odd part is a multiplication modulo a power
     of two, in O(n²) gates. ``method="fourier"`` needs no work qubits and O(n) cycles, or
-    O(n log n) under a control; "ripple" uses only X, CX and Toffoli gates.
+    O(n log n) under a control; "ripple" and "temporary" use only X, CX and Toffoli gates, in
+    the adders of those names.
 
     >>> Scale(5, 3, 2).apply(10), Scale(5, 3, 2).accepts(7)
     ((15,), False)
@@ -44,7 +45,7 @@ class Scale(Checked):
         self._check_integer("numerator", 1)
         self._check_integer("denominator", 1)
         self._check_flags("controlled")
-        check_choice("method", self.method, ("fourier", "ripple"))
+        check_choice("method", self.method, ("fourier", "ripple", "temporary"))
 
     @property
     def registers(self) -> dict[str, int]:
@@ -70,9 +71,10 @@ class Scale(Checked):
         period = 2 << self.width
         factor = (self.numerator >> up) * pow(self.denominator >> down, -1, period) % period
         _shift(out, control, value, min(up - down, 0))
-        if factor != 1:
-            multiply = _fourier_multiply if self.method == "fourier" else _ripple_multiply
-            multiply(out, control, value, factor)
+        if factor != 1 and self.method == "fourier":
+            _fourier_multiply(out, control, value, factor)
+        elif factor != 1:
+            _ripple_multiply(out, control, value, factor, self.method)
         _shift(out, control, value, max(up - down, 0))
 
 
@@ -90,13 +92,13 @@ def _shift(out: Builder, control: Qubits, value: Qubits, places: int) -> None:
             out.cx(left, right)
 
 
-def _ripple_multiply(out: Builder, control: Qubits, value: Qubits, factor: int) -> None:
+def _ripple_multiply(out: Builder, control: Qubits, value: Qubits, factor: int, carry: str) -> None:
     """Bit k is worth 2ᵏ·factor: itself, and factor // 2 added to the bits above it."""
     for k in reversed(range(len(value) - 1)):
         higher = value[k + 1 :]
         if addend := (factor >> 1) % (1 << len(higher)):
             with gated(out, control, value[k : k + 1]) as bit:
-                out.add(AddConstant(len(higher), addend, True, "ripple"), bit, higher)
+                out.add(AddConstant(len(higher), addend, True, carry), bit, higher)
 
 
 def _fourier_multiply(out: Builder, control: Qubits, value: Qubits, factor: int) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cbqs_circuits._gates.chunk import CCX, CRY, CX, RY, H, P, X, Z
+from cbqs_circuits._gates.chunk import AND, CCX, CRY, CX, RY, UNDO_AND, H, P, X, Z
 from cbqs_circuits._gates.parts import standalone
 from cbqs_circuits._gates.stream import stream
 
@@ -12,7 +12,8 @@ TOLERANCE = 1e-9
 class ProductStates:
     """For each input, a phase and two real amplitudes a qubit.
 
-    It fails if a gate would entangle or leave the reals, which the path verifier cannot follow.
+    It fails if a gate would entangle or leave the reals, which the path verifier cannot follow,
+    or if a Toffoli's mark is untrue.
     """
 
     def __init__(self, bits):
@@ -30,7 +31,9 @@ class ProductStates:
             active = active & self.bit(control)
         zero, one = self.zero[target], self.one[target]
         if op in (X, CX, CCX):
+            assert angle != AND or np.abs(one).max() < TOLERANCE, "an AND's target was not 0"
             zero, one = np.where(active, one, zero), np.where(active, zero, one)
+            assert angle != UNDO_AND or np.abs(one).max() < TOLERANCE, "an AND was not undone"
         elif op in (RY, CRY):
             cos, sin = np.cos(active * angle / 2), np.sin(active * angle / 2)
             zero, one = cos * zero - sin * one, sin * zero + cos * one

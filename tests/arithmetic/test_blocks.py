@@ -9,10 +9,12 @@ import pytest
 from qiskit.quantum_info import Statevector
 
 from cbqs_circuits import arithmetic as ar
+from cbqs_circuits.arithmetic._logic import Conjunction
 from tests.arithmetic.simulator import amplitudes, encode, evolve
 
 BOTH = (False, True)
-CARRIES = ("lookahead", "ripple")
+CARRIES = ("lookahead", "ripple", "temporary")
+METHODS = ("fourier", "ripple", "temporary")
 
 
 def every(kind, *choices):
@@ -93,9 +95,7 @@ SMALL = [
     *every(ar.FourierAddConstant, range(1, 5), range(-9, 10), BOTH),
     *every(ar.LessThan, range(1, 6), BOTH),
     *every(ar.LessThanConstant, range(1, 6), range(-18, 35), BOTH),
-    *every(
-        ar.Scale, (1, 2, 3, 6), (1, 2, 3, 5, 12, 64), (1, 3, 4, 14), BOTH, ("fourier", "ripple")
-    ),
+    *every(ar.Scale, (1, 2, 3, 6), (1, 2, 3, 5, 12, 64), (1, 3, 4, 14), BOTH, METHODS),
     *every(ar.Multiply, range(1, 5), (None, 1, 3), BOTH, BOTH, BOTH),
     *every(ar.MultiplyConstant, (1, 2, 4), (-11, -4, -1, 0, 1, 2, 3, 7, 43), BOTH, BOTH, BOTH),
 ]
@@ -113,7 +113,7 @@ LARGE = [
     *every(ar.FourierAddConstant, (67,), (-BIG,), BOTH),
     *every(ar.LessThan, (37, 70), BOTH),
     *every(ar.LessThanConstant, (101,), (5, BIG, -BIG, 2**64), BOTH),
-    *every(ar.Scale, (66,), (1000003,), (120,), BOTH, ("fourier", "ripple")),
+    *every(ar.Scale, (66,), (1000003,), (120,), BOTH, METHODS),
     *every(ar.Multiply, (16,), (None, 9), BOTH, BOTH, BOTH),
     ar.Multiply(33, signed=True),
     *every(ar.MultiplyConstant, (16,), (-(BIG >> 72),), BOTH, BOTH, BOTH),
@@ -216,6 +216,14 @@ def test_outputs_must_start_at_zero(kind):
     block = of_kind(LARGE, kind)[0]
     values = [int(name in STARTS_AT_ZERO) for name in block.registers]
     assert block.accepts(*values) == (not any(values))
+
+
+def test_a_conjunction_is_a_multi_controlled_x_onto_zero():
+    for block in every(Conjunction, range(6), (None, 0), BOTH):
+        inputs = [values for values in all_inputs(block) if block.accepts(*values)]
+        outputs = [(c, int(matches(block, c, block.controls))) for c, _ in inputs]
+        assert np.allclose(amplitudes(block, inputs, outputs), 1)
+        assert np.allclose(amplitudes(block, outputs, inputs, inverted=True), 1)
 
 
 @pytest.mark.parametrize("exact", BOTH)
