@@ -9,16 +9,16 @@ import numpy as np
 
 from ..._model.normal import NormalForm
 from ..clock import Clock
-from ..evaluation import Bits
-from ..samplers import dense
-from ..samplers.randomness import NO_HIT, Scan, gap_scale
-from ..samplers.sparse import SparseSampler
+from ..evaluation import Bits, reach
+from ..samplers.choice import Sampler, sampler_for
+from ..samplers.randomness import NO_HIT, Scan, gap_scale, hazards
 from ..settings import Settings
 from .goal import Goal
 
 # A batch is long enough to be worth waking threads for, and short enough to heed Ctrl-C.
 _BATCH_SECONDS = 0.02
 _SHARED_SECONDS = 0.0003
+_QUICK_SECONDS = 0.0001
 _FIRST_BATCH = 8
 
 
@@ -32,26 +32,30 @@ class SamplingEngine:
         self, form: NormalForm, settings: Settings, random: np.random.Generator, clock: Clock
     ) -> None:
         self._random, self._clock, self._threads = random, clock, settings.threads
-        self._sampler = (
-            dense.DenseSampler(form)
-            if dense.suits(form)
-            else SparseSampler(form, settings.product_bound)
-        )
-        self._scan = Scan(0, gap_scale(settings.bias), False, 0, 0, 1)
+        self._form, self._product_bound = form, settings.product_bound
+        self._samplers: dict[bool, Sampler] = {}
+        # The sampler that prunes is built for the largest row that any score can make.
+        self._beats = -3 * reach(form.objective) - 2
+        self._even = Scan(0, gap_scale(settings.bias), False, 0, 0, 1)
         # Its threads start on first use, and end when the engine is dropped.
         self._pool = ThreadPoolExecutor(self._threads)
+        self._batch = self._quick = _FIRST_BATCH
         self.samples = 0
-        self._sampler.aim(np.zeros(form.size, bool), None)
-        with clock.paused():
-            self._sampler.scan(self._scan, np.full(1, NO_HIT), 0)
 
     def aim(self, goal: Goal) -> None:
+        self._sampler = self._samplers.get(goal.beat) or self._built(goal.beat)
+        if goal.beat and goal.threshold is not None:
+            self._sampler.move_last_row(self._beats - goal.threshold)
+            self._beats = goal.threshold
         self._sampler.aim(goal.reference, goal.threshold)
-        key = int(self._random.integers(2**63))
-        self._scan = self._scan._replace(key=key, by_violation=goal.by_violation)
+        self._scan = self._even._replace(
+            key=int(self._random.integers(2**63)),
+            by_violation=goal.by_violation,
+            hazards=self._even.hazards if goal.bias is None else hazards(goal.bias),
+        )
         self._used = self._scanned = 0
         self._hit: tuple[int, Bits] | None = None
-        self._batch, self._shared = _FIRST_BATCH, False
+        self._batch, self._shared = min(self._batch, self._quick), False
 
     def measure(self, iterations: int) -> Bits | None:
         end = self._used + 4 * iterations**2 + 1
@@ -66,6 +70,14 @@ class SamplingEngine:
         self._use(number + 1)
         self._scanned = number + 1
         return bits
+
+    def _built(self, beat: bool) -> Sampler:
+        form = self._form.beating(self._beats) if beat else self._form
+        sampler = self._samplers[beat] = sampler_for(form, self._product_bound)
+        sampler.aim(np.zeros(form.size, bool), None)
+        with self._clock.paused():
+            sampler.scan(self._even, np.full(1, NO_HIT), 0)
+        return sampler
 
     def _use(self, end: int) -> None:
         self.samples += end - self._used
@@ -89,4 +101,5 @@ class SamplingEngine:
             return
         self._scanned = stop
         self._shared = self._shared or seconds > _SHARED_SECONDS
+        self._quick = max(1, int(self._batch * _QUICK_SECONDS / seconds))
         self._batch = max(1, int(self._batch * min(4, _BATCH_SECONDS / seconds)))

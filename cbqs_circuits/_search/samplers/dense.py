@@ -91,6 +91,9 @@ class DenseSampler:
         self._reference = reference.copy()
         self._threshold = -(2**62) if threshold is None else threshold
 
+    def move_last_row(self, change: int) -> None:
+        self._tables.initial[-2] += change
+
     def scan(self, scan: Scan, hits: Any, thread: int) -> Bits:
         """Put the first marked sample's number in ``hits[thread]``, and return its bits."""
         bits = unshared(self._reference)

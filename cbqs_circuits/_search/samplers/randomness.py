@@ -34,8 +34,9 @@ def inlined(function: _Function) -> _Function:
 
 def unshared(array: Any) -> Any:
     """A copy with a margin, so that no cache line holds the data of two threads."""
-    margin = np.zeros((128, *array.shape[1:]), array.dtype)
-    return np.concatenate([margin, array, margin])[len(margin) : -len(margin)]
+    copy = np.empty((len(array) + 256, *array.shape[1:]), array.dtype)[128:-128]
+    copy[...] = array
+    return copy
 
 
 class Scan(NamedTuple):
@@ -47,11 +48,18 @@ class Scan(NamedTuple):
     first: int
     stop: int
     stride: int
+    #: From ``hazards``, where each bit has its own bias. If empty, ``gap_scale`` serves.
+    hazards: Any = np.zeros(0)
 
 
 def gap_scale(bias: float) -> float:
     """Times the logarithm of a uniform number, this is the gap between two flips."""
     return 1 / math.log1p(-1 / (bias + 2))
+
+
+def hazards(biases: Any) -> Any:
+    """Entry t is minus the logarithm of the probability that no bit up to t is flipped."""
+    return -np.cumsum(np.log1p(-1 / (biases + 2)))
 
 
 @inlined
@@ -69,12 +77,29 @@ def draw_flips(scan: Scan, sample: int, size: int, flips: Any) -> int:
     while True:
         state += _STEP
         uniform = (np.int64(_mixed(state) >> np.uint64(11)) + 1) * 2.0**-53
-        gap = math.log(uniform) * scan.gap_scale
-        if not gap < size - position:
-            return count
-        flips[count] = position + int(gap)
+        if len(scan.hazards):
+            level = (scan.hazards[position - 1] if position else 0.0) - math.log(uniform)
+            if not level < scan.hazards[size - 1]:
+                return count
+            flips[count] = _first_above(scan.hazards, level)
+        else:
+            gap = math.log(uniform) * scan.gap_scale
+            if not gap < size - position:
+                return count
+            flips[count] = position + int(gap)
         position = flips[count] + 1
         count += 1
+
+
+@inlined
+def _first_above(rising: Any, level: float) -> int:
+    """Bisection, without a branch that the processor could guess wrong."""
+    first, length = 0, len(rising)
+    while length > 1:
+        half = length >> 1
+        first += half * (rising[np.uint64(first + half - 1)] <= level)
+        length -= half
+    return first
 
 
 @inlined

@@ -65,12 +65,23 @@ class SparseSampler:
         self._limbs = limb_count(self._reach + 1)
         self._tables = _tables(form, self._limbs)
         self._products = product_tables(form.all_rows, product_bound, self._limbs)
+        self._last_slack = initial_slack(form.rows[-1]) if form.rows else 0
         self._samples: dict[int, _Sample] = {}
 
     def aim(self, reference: Bits, threshold: int | None) -> None:
         self._reference = reference.copy()
         value = -self._reach - 1 if threshold is None else threshold
         self._threshold = to_limbs([value], self._limbs)[0]
+
+    def move_last_row(self, change: int) -> None:
+        self._last_slack += change
+        row = len(self._tables.initial) - 2
+        self._tables.initial[row] = to_limbs([self._last_slack], self._limbs)[0]
+        for sample in self._samples.values():
+            if not sample.is_stale[row]:
+                sample.is_stale[row] = True
+                sample.stale[0] += 1
+                sample.stale[sample.stale[0]] = row
 
     def scan(self, scan: Scan, hits: Any, thread: int) -> Bits:
         """Put the first marked sample's number in ``hits[thread]``, and return its bits."""

@@ -1,0 +1,32 @@
+"""The fastest sampler for a problem. Given the same flips, all draw the same samples."""
+
+from __future__ import annotations
+
+from typing import Any, Protocol
+
+from ..._model.normal import NormalForm
+from ..evaluation import Bits
+from . import dense, direct
+from .randomness import Scan
+from .sparse import SparseSampler
+
+
+class Sampler(Protocol):
+    """Finds the first marked sample in a stream."""
+
+    def aim(self, reference: Bits, threshold: int | None) -> None:
+        """Set what the flips depart from, and what a marked sample must beat."""
+
+    def move_last_row(self, change: int) -> None:
+        """Add to the slack of the last constraint's row. It takes effect at the next ``aim``."""
+
+    def scan(self, scan: Scan, hits: Any, thread: int) -> Bits:
+        """Put the first marked sample's number in ``hits[thread]``, and return its bits."""
+
+
+def sampler_for(form: NormalForm, product_bound: str) -> Sampler:
+    if dense.suits(form):
+        return dense.DenseSampler(form)
+    if direct.suits(form):
+        return direct.DirectSampler(form)
+    return SparseSampler(form, product_bound)
