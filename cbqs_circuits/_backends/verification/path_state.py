@@ -5,17 +5,24 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from ..._gates.chunk import CRY, RY, Chunk, H, P, Qubits, Z
+from ..._gates.chunk import Chunk, Qubits
 from ..._gates.parts import Part
 from ..._gates.stream import stream
-from ..._support.jit import kernel
+from .. import product_states
+from ..product_states import PHASE, SIGN, UNIT, ProductStates, run_gates
 
 # Rounding leaves errors below 1e-10; a rotation further off than this is a fault.
 TOLERANCE = 1e-7
 
-_ROTATED = -1
+_TURN_TOLERANCE = np.uint64(1 << int(math.log2(TOLERANCE / UNIT)))
+_NEVER = np.zeros(0, bool)
+_COMPLAINTS = {
+    product_states.ROTATED: "a qubit is read while it is not 0 or 1",
+    product_states.NOT_CLEAN: "a Toffoli is marked as an AND, but its target is not 0 before it",
+    product_states.NOT_CLEARED: "a Toffoli is marked as undoing an AND, but leaves its target set",
+}
 Floats = NDArray[np.float64]
 
 
@@ -30,96 +37,87 @@ class Fault(Exception):
 class PathState:
     """On each path, every qubit is Ry(angle)|0⟩ for an angle of its own, with one overall phase.
 
-    A rotated qubit that is used as a control would entangle, so that is a fault. A bit that has
-    branched is projected onto the path's value first.
+    A rotated qubit that is used as a control would entangle, so that is a fault, and so is a
+    Toffoli whose mark is untrue. A bit that has branched is projected onto the path's value first.
     """
 
     def __init__(self, paths: int, num_qubits: int) -> None:
-        self.angles = np.zeros((paths, num_qubits))
-        self.phases = np.zeros(paths)
+        self._states = ProductStates.zeros(paths, num_qubits)
+        self._qubits = np.arange(num_qubits, dtype=np.int32)
+        self._lent: Floats | None = None
+
+    @property
+    def angles(self) -> Floats:
+        """``[path, qubit]``. What is written here before the next gate becomes the state."""
+        if self._lent is None:
+            self._lent = self._read(self._qubits)
+        return self._lent
 
     def only(self, path: int) -> PathState:
         """A copy of one path, with its phase reset."""
-        copy = PathState(1, self.angles.shape[1])
+        copy = PathState(1, len(self._qubits))
         copy.angles[0] = self.angles[path]
         return copy
 
     def run(self, part: Part) -> None:
+        self._take_back()
         for chunk in stream(part):
-            self._apply(chunk)
+            done, reason, qubit = run_gates(*chunk, _NEVER, *self._states, _TURN_TOLERANCE, True)
+            if reason != product_states.DONE:
+                raise Fault(self._culprit(chunk, done, reason, qubit), _COMPLAINTS[reason], qubit)
 
     def project(self, qubit: int, values: NDArray[np.bool_]) -> Floats:
         """Set ``qubit`` to each path's value, and return the magnitude of its amplitude."""
-        half = self.angles[:, qubit] / 2
+        self._take_back()
+        half = self._read([qubit])[:, 0] / 2
         amplitudes = np.where(values, np.sin(half), np.cos(half))
-        self.angles[:, qubit] = math.pi * values
-        self.phases += math.pi * (amplitudes < 0)
+        self._write([qubit], math.pi * values[:, None])
+        self._states.turns[PHASE] += (amplitudes < 0).astype(np.uint64) << 62
         return np.abs(amplitudes)
 
     def expect(self, qubits: Qubits, angles: Floats | float, complaint: str) -> None:
         """Check that ``qubits`` are at ``angles[path]``, up to the sign that a full turn gives."""
-        wrong = np.abs(np.sin((self.angles[:, qubits] - angles) / 2)) > TOLERANCE
+        found = self._read(qubits) if self._lent is None else self._lent[:, qubits]
+        wrong = np.abs(np.sin((found - angles) / 2)) > TOLERANCE
         if wrong.any():
             path, place = np.argwhere(wrong)[0]
             raise Fault(int(path), complaint, int(qubits[place]))
 
     def signs(self) -> NDArray[np.complex128]:
         """Each path's overall phase, when all its qubits are basis states."""
-        turns = np.rint(self.angles / math.pi).astype(np.int64) >> 1
-        return np.exp(1j * self.phases) * (1 - 2 * (turns.sum(axis=1) & 1))
+        full_turns = (np.rint(self.angles / math.pi).astype(np.int64) >> 1).sum(axis=1)
+        signs = 1 - 2 * ((full_turns + self._bits([SIGN])[0]) & 1)
+        return np.exp(1j * UNIT * self._states.turns[PHASE].view(np.int64)) * signs
 
-    def _apply(self, chunk: Chunk) -> None:
-        path, qubit = _run(*chunk, self.angles, self.phases)
-        if path >= 0:
-            raise Fault(path, "a qubit is read while it is not 0 or 1", qubit)
+    def _bits(self, rows: ArrayLike) -> NDArray[np.uint8]:
+        planes, turns, _ = self._states
+        packed = planes[np.asarray(rows)].view(np.uint8)
+        return np.unpackbits(packed, axis=1, count=turns.shape[1], bitorder="little")
 
+    def _read(self, qubits: ArrayLike) -> Floats:
+        rows = np.asarray(qubits, np.intp)
+        angles, rotated = math.pi * self._bits(rows), self._states.rotated[rows]
+        angles[rotated] = UNIT * self._states.turns[rows[rotated]].view(np.int64)
+        return angles.T
 
-@kernel
-def _run(
-    ops: NDArray[np.uint8],
-    qubits: NDArray[np.int32],
-    turns: Floats,
-    state: Floats,
-    phases: Floats,
-) -> tuple[int, int]:
-    """Apply the gates to each path. Returns the path and qubit of a fault, or (-1, -1)."""
-    for path in range(len(state)):
-        angles = state[path]
-        for i in range(len(ops)):
-            op, target, active = ops[i], qubits[i, 0], True
-            # A phase gate reads its own qubit as the other gates read their controls.
-            for place in range(0 if op == P else 1, 3):
-                qubit = qubits[i, place]
-                if qubit < 0:
-                    break
-                value = _value(angles, qubit)
-                if value == _ROTATED:
-                    return path, qubit
-                active &= value == 1
-            if active and op == P:
-                phases[path] += turns[i]
-            elif active:
-                angles[target] = _turned(op, angles[target], turns[i])
-    return -1, -1
+    def _write(self, qubits: ArrayLike, angles: Floats) -> None:
+        rows, periods = np.asarray(qubits), angles.T / (4 * math.pi)
+        halves = ((periods - np.rint(periods)) * 2.0**63).astype(np.int64)
+        self._states.turns[rows], self._states.rotated[rows] = halves.view(np.uint64) << 1, True
 
+    def _take_back(self) -> None:
+        if self._lent is not None:
+            changed = np.flatnonzero((self._lent != self._read(self._qubits)).any(axis=0))
+            self._write(changed, self._lent[:, changed])
+            self._lent = None
 
-@kernel
-def _turned(op: int, angle: float, turn: float) -> float:
-    """The angle after a real one-qubit gate, kept near zero by its period of 4π."""
-    if op == CRY or op == RY:  # noqa: SIM109
-        angle += turn
-    elif op == Z:
-        angle = -angle
-    else:
-        angle = (math.pi / 2 if op == H else math.pi) - angle
-    return angle - 4 * math.pi * np.rint(angle * (0.25 / math.pi))
-
-
-@kernel
-def _value(angles: Floats, qubit: int) -> int:
-    """The qubit's bit, with its rounding error cleared; or ``_ROTATED``."""
-    half_turns = np.rint(angles[qubit] * (1 / math.pi))
-    if abs(angles[qubit] - half_turns * math.pi) > TOLERANCE:
-        return _ROTATED
-    angles[qubit] = half_turns * math.pi
-    return int(half_turns) & 1
+    def _culprit(self, chunk: Chunk, gate: int, reason: int, qubit: int) -> int:
+        """The first path on which ``qubit`` stopped this gate."""
+        angles = self._read([qubit])[:, 0]
+        if self._states.rotated[qubit]:
+            off = np.abs(np.sin(angles))
+            return int(np.argmax(off >= min(off.max(), TOLERANCE)))
+        stray = angles > 0
+        if reason == product_states.NOT_CLEAN:
+            stray ^= self._bits(chunk.qubits[gate, 1:]).all(axis=0)
+        return int(np.argmax(stray))
