@@ -71,11 +71,14 @@ Piece = Placed | Chunk | Single
 
 
 class Flat:
-    """A circuit in the basis. Its own gates stay unexpanded until they are streamed."""
+    """A circuit in the basis. Its own gates stay unexpanded until they are streamed.
 
-    def __init__(self, circuit: QuantumCircuit) -> None:
+    With ``control_flow``, the circuit's conditions and loops are kept whole, as singles.
+    """
+
+    def __init__(self, circuit: QuantumCircuit, *, control_flow: bool = False) -> None:
         check_type("circuit", circuit, QuantumCircuit)
-        self.circuit = circuit
+        self.circuit, self._control_flow = circuit, control_flow
         self.global_phase: Any = 0.0
         self.pieces: list[Piece] = []
         self._run: list[tuple[int, int, int, int, float]] = []
@@ -164,8 +167,10 @@ class Flat:
         if isinstance(operation, LazyGate):
             self._end_run()
             self.pieces.append(_placed(operation, qubits))
-        elif isinstance(operation, Measure | Reset | Barrier | Delay) or (
-            instruction.is_standard_gate() and (len(qubits) == 1 or instruction.name in _OPCODES)
+        elif (
+            isinstance(operation, Measure | Reset | Barrier | Delay)
+            or (instruction.is_standard_gate() and (len(qubits) == 1 or operation.name in NAMES))
+            or (instruction.is_control_flow() and self._control_flow)
         ):
             self._end_run()
             self.pieces.append(Single(operation, qubits, clbits))

@@ -10,6 +10,7 @@ from qiskit.circuit import QuantumCircuit
 
 from .._gates.parts import Part, Routine
 from .._gates.qiskit_gate import circuit_of
+from .._gates.rewriting.passes import MAX_GATES, for_device
 from .._model.branching import Rule
 from .._model.normal import NormalForm
 from .._model.problem import Problem
@@ -17,6 +18,8 @@ from .._support.errors import check_choice, check_integer
 from .._support.numbers import Exact, checked_level
 from .._support.tables import Table, Tabular, bit_text, dataframe, fields, plain
 from .assembly import Assembly
+from .measuring import counts_of, with_measurements
+from .outcomes import Measurements, measurements
 from .registers import register_contents
 
 _MOST_ITERATIONS = 1_000_000
@@ -140,6 +143,38 @@ class Program(Tabular):
         iterate = self._assembly.iterate(self._oracle(threshold, oracle))
         return self._circuit([self._assembly.state_preparation, *[iterate] * iterations], "grover")
 
+    def measured(self, circuit: QuantumCircuit, *, max_gates: int = MAX_GATES) -> QuantumCircuit:
+        """``circuit`` ready for a sampler or a pass manager, with ``bits`` measured.
+
+        It has only one-qubit gates and ``cx``, and the register ``meas`` holds the outcome. The
+        gates are rewritten to need fewer ``cx``, which leaves the state as it was.
+
+        Args:
+            circuit: One of this program's, with or without further instructions. Its parameters
+                stay unbound.
+            max_gates: A circuit of more gates than this, before the rewriting, is refused.
+        """
+        return for_device(self._with_measurements(circuit), max_gates)
+
+    def decode(self, result: Any) -> Measurements:
+        """The shots of a ``measured`` circuit as solutions of the problem.
+
+        Args:
+            result: A sampler's pub result, a ``BitArray`` or a dict of counts; or a sampler's
+                or a backend's whole result, if it ran one circuit. A key that is text is read
+                as Qiskit writes it, with x_0 on the right. A tuple has x_0 first.
+
+        >>> import cbqs_circuits as cbqs
+        >>> problem = cbqs.Problem()
+        >>> x = problem.binaries("x", 3)
+        >>> problem.maximize([4, 3, 2] @ x)
+        >>> problem.add_constraint([3, 2, 2] @ x <= 4)
+        >>> cbqs.compile(problem).decode({"001": 70, "110": 20, "011": 10}).best
+        Outcome(bits=(0, 1, 1), count=20, feasible=True, objective=5)
+        """
+        counts = counts_of(result, self._form.size)
+        return measurements(counts, self._problem, self._form, self._order)
+
     def to_dict(self) -> dict[str, Any]:
         """The options and the registers, ready for JSON: what ``cbqs compile --json`` prints."""
         data = fields(self, "layout", "lanes", "registers", "reference", "order", "bias")
@@ -159,6 +194,9 @@ class Program(Tabular):
 
     def __repr__(self) -> str:
         return f"<Program: {self._form.size:,} bits on {self.num_qubits:,} qubits, {self.layout}>"
+
+    def _with_measurements(self, circuit: QuantumCircuit) -> QuantumCircuit:
+        return with_measurements(circuit, self._form.size, self.num_qubits)
 
     def _by_problem(self, by_step: Sequence[Any]) -> tuple[Any, ...]:
         return tuple(value for _, value in sorted(zip(self._order, by_step, strict=True)))

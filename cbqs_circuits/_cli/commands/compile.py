@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
 import cbqs_circuits as cbqs
 
-from ..._support.tables import printable
+from ..._support.errors import OptionError
+from ..._support.tables import fields, printable
 from ..circuits import (
     add_circuit,
     chosen_circuit,
@@ -28,21 +30,34 @@ def add_arguments(command: ArgumentParser) -> None:
     add = command.add_argument
     add("-o", "--output", metavar="FILE", help="write the circuit to this OpenQASM file")
     add("--qasm-version", type=int, choices=(2, 3), default=3, help="default: 3")
-    add("--max-gates", type=int, metavar="N", help="the file's size limit (default: 100000000)")
+    add("--measure", action="store_true", help="write it ready to run: cx, and bits measured")
+    limits = "default: 100000000, or 1000000 with --measure"
+    add("--max-gates", type=int, metavar="N", help=f"the circuit's size limit ({limits})")
 
 
 def run(options: Namespace) -> Report:
     check_input_is_kept(options.file, options.output)
+    if options.output is None and options.measure:
+        raise OptionError("--measure changes the OpenQASM file, so it needs -o FILE")
     program = chosen_program(options)
     circuit, about = chosen_circuit(program, options, "grover")
     data = program.to_dict()
     text = f"{summary(program.problem)}\n\n{program}"
     if options.output is not None:
-        limit = given(options, "max_gates")
-        cbqs.write_qasm(circuit, options.output, options.qasm_version, **limit)
-        data |= about | {"output": options.output, "qasm_version": options.qasm_version}
+        _write(program, circuit, options)
+        data |= about | fields(options, "output", "qasm_version", "measure")
         text += (
             f"\n\nWrote {printable(options.output)} (OpenQASM {options.qasm_version}): "
             f"{describe(about)}."
         )
+        if options.measure:
+            text += "\nThe register meas holds the bits. Qiskit prints x_0 on the right."
     return Report(text, data)
+
+
+def _write(program: Any, circuit: Any, options: Namespace) -> None:
+    limit = given(options, "max_gates")
+    if options.measure:
+        circuit = program.measured(circuit, **limit)
+        limit = {"max_gates": len(circuit)}
+    cbqs.write_qasm(circuit, options.output, options.qasm_version, **limit)

@@ -1,0 +1,32 @@
+"""The rewriting as a whole."""
+
+from __future__ import annotations
+
+from qiskit.circuit import QuantumCircuit
+
+from ..._support.errors import LimitError, check_integer
+from ..flattening import Flat
+from .known import with_known_states
+from .rotations import without_controlled_rotations
+from .steps import backwards, circuit_like, steps_of
+from .toffolis import without_toffolis
+
+MAX_GATES = 1_000_000
+
+
+def for_device(circuit: QuantumCircuit, max_gates: int = MAX_GATES) -> QuantumCircuit:
+    """``circuit`` in one-qubit gates and ``cx``, with the same action and the same phases.
+
+    That holds where the work qubits of our gates are clean and, if the circuit opens with G,
+    from |0…0⟩.
+    """
+    flat, limit = Flat(circuit, control_flow=True), check_integer("max_gates", max_gates, 0)
+    if flat.size(limit) > limit:
+        raise LimitError(
+            f"the circuit has more than {limit:,} gates, far more than a device can run; "
+            "resources counts a circuit of any size, and max_gates raises the limit"
+        )
+    steps = list(with_known_states(steps_of(flat)))
+    # What is known to be 0 later helps as much as what was 0 before.
+    steps = backwards(list(with_known_states(backwards(steps))))
+    return circuit_like(flat, without_controlled_rotations(without_toffolis(steps)))
