@@ -18,7 +18,7 @@ from .._model.problem import Assignment, Problem
 from .._support.errors import OptionError, check_choice, check_integer, check_real, check_type
 from .._support.numbers import checked_level
 from .._synthesis.layouts import LAYOUTS
-from .algorithms.loop import Search
+from .algorithms.run import Search
 from .clock import Clock
 from .engines import choice
 from .evaluation import is_wide
