@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from .._gates.parts import Builder
 from ..arithmetic import MultiControlledX, MultiControlledZ
+from ..arithmetic._logic import Conjunction
 
 
 class Wire(NamedTuple):
@@ -44,7 +45,8 @@ class Logic:
         if len(wires) == 1:
             return wires[0]
         flag = int(self.out.take(1)[0])
-        self.flip(flag, wires)
+        block = Conjunction(len(wires), _pattern(wires), narrow=self._narrow)
+        self.out.add(block, [wire.qubit for wire in wires], flag)
         return Wire(flag)
 
     def none_of(self, conditions: Iterable[Condition]) -> Condition:

@@ -119,7 +119,7 @@ class ProductRegisters:
                     ratio.numerator,
                     ratio.denominator,
                     controlled=bool(controls),
-                    method="fourier" if self._style.rotates else "ripple",
+                    method="fourier" if self._style.rotates else self._style.carry,
                 )
                 out.add(block, *controls, register)
 

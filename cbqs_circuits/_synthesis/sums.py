@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._gates.block import Block
-from .._gates.chunk import CCX, CX, NO_QUBITS, Chunk, Qubits, X
+from .._gates.chunk import AND, CCX, CX, NO_QUBITS, Chunk, Qubits, X
 from .._gates.parts import Builder
 from .._model.polynomial import Polynomial, Weights, weight_type
 from .._support.jit import kernel
@@ -99,7 +99,8 @@ class FourierSum(Block):
             turns.qubits[:, 1] = copies[bits]
         batches = [terms // batch] * len(layers)
         order = np.argsort(np.concatenate([*batches, owners // batch, *batches]), kind="stable")
-        gates = Chunk.join([*layers, turns, *reversed(layers)])
+        undoing = [layer._replace(angles=-layer.angles) for layer in reversed(layers)]
+        gates = Chunk.join([*layers, turns, *undoing])
         return Chunk(gates.ops[order], gates.qubits.take(order, axis=0), gates.angles[order])
 
 
@@ -182,7 +183,7 @@ def _conjunctions(factors: Qubits, held: Qubits) -> tuple[list[Chunk], Qubits]:
     """Toffoli layers that AND each row of ``factors`` as a tree, and where the results are."""
     queue, layers = list(factors.T), []
     for target in held.T:
-        layers.append(Chunk.of(CCX, target, queue.pop(0), queue.pop(0)))
+        layers.append(Chunk.of(CCX, target, queue.pop(0), queue.pop(0), AND))
         queue.append(target)
     return layers, queue[0]
 
