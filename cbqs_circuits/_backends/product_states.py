@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._gates.chunk import CCX, CRY, RY, H, P, Z
+from .._gates.chunk import CCX, CRY, CX, RY, H, P, X, Z
 from .._support.jit import kernel
 
 Words = NDArray[np.uint64]
@@ -30,7 +30,7 @@ DONE, ROTATED, NOT_CLEAN, NOT_CLEARED = range(4)
 
 _ZERO, _ONE, _PI_BIT, _SIGN_BIT = (np.uint64(k) for k in (0, 1, 62, 63))
 _PI, _HALF_PI = np.uint64(1 << 62), np.uint64(1 << 61)
-_NO_MASK = -2
+_FLIPS, _ROTATIONS = 1 << X | 1 << CX | 1 << CCX, 1 << RY | 1 << CRY
 
 
 class ProductStates(NamedTuple):
@@ -49,7 +49,9 @@ class ProductStates(NamedTuple):
         planes.view(np.uint8)[LIVE, : (paths + 7) // 8] = np.packbits(
             np.ones(paths, bool), bitorder="little"
         )
-        turns = np.zeros((num_qubits + 2, paths), np.uint64)
+        # Vector stores that straddle cache lines take twice as long.
+        room = np.zeros((num_qubits + 2) * paths + 8, np.uint64)
+        turns = room[-room.ctypes.data % 64 // 8 :][: len(room) - 8].reshape(-1, paths)
         return ProductStates(planes, turns, np.zeros(num_qubits + 1, bool))
 
 
@@ -70,67 +72,121 @@ def run_gates(
     A rotated qubit that is read must be 0 or 1 within ``tolerance``, on every path. So must the
     target of rotation i just after it, where ``settled`` is long enough and ``settled[i]``.
     """
-    masked = _NO_MASK
-    for i in range(len(ops)):
+    i = 0
+    while i < len(ops):
         op, target = ops[i], np.int64(qubits[i, 0])
-        first, second = np.int64(qubits[i, 1]), np.int64(qubits[i, 2])
-        if op == P:
-            # A phase gate reads its own qubit as the other gates read their controls.
-            first, target = target, PHASE
+        # A phase gate reads its own qubit as the other gates read their controls.
+        first, second = np.int64(qubits[i, 0 if op == P else 1]), np.int64(qubits[i, 2])
         if rotated[first] and not settle(planes, turns, rotated, first, tolerance):
             return i, ROTATED, first
         if rotated[second] and not settle(planes, turns, rotated, second, tolerance):
             return i, ROTATED, second
-        if target == masked and op != P:
-            masked = _NO_MASK
-        if op == CRY or op == RY or op == P or op == H:  # noqa: SIM109
-            if op != P and not rotated[target]:
-                unsettle(planes, turns, rotated, target)
-            if op == H:
-                for path in range(turns.shape[1]):
-                    turns[target, path] = _HALF_PI - turns[target, path]
-            else:
-                # Runs of rotations share their control.
-                if masked != first:
-                    _spread(planes, first, turns, np.int64(_MASK))
-                    masked = first
-                turn = to_turn(angles[i])
-                for path in range(turns.shape[1]):
-                    turns[target, path] += turns[_MASK, path] & turn
-            if i < len(settled) and settled[i]:  # noqa: SIM102
-                if not settle(planes, turns, rotated, target, tolerance):
-                    return i + 1, ROTATED, target
+        if op == P:
+            _spread(planes, first, turns, np.int64(_MASK))
+            turn = to_turn(angles[i])
+            for path in range(turns.shape[1]):
+                turns[PHASE, path] += turns[_MASK, path] & turn
+        elif op == Z and rotated[target]:
+            _spread(planes, np.int64(LIVE), turns, np.int64(_MASK))
+            _mirror(turns, target, _ZERO)
         elif op == Z:
-            if rotated[target]:
-                for path in range(turns.shape[1]):
-                    turns[target, path] = _ZERO - turns[target, path]
-            else:
-                for word in range(planes.shape[1]):
-                    planes[SIGN, word] ^= planes[target, word]
-        elif check_marks and op == CCX and angles[i] != 0:
-            broken = NOT_CLEAN if angles[i] > 0 else NOT_CLEARED
-            if rotated[target] and not settle(planes, turns, rotated, target, tolerance):
-                return i, broken, target
-            stray = _ZERO
             for word in range(planes.shape[1]):
-                before = planes[target, word]
-                after = before ^ planes[first, word] & planes[second, word]
-                planes[target, word] = after
-                stray |= before if broken == NOT_CLEAN else after
-            if stray:
-                return i, broken, target
-        elif rotated[target]:
+                planes[SIGN, word] ^= planes[target, word]
+        elif op == CRY or op == RY or op == H:  # noqa: SIM109
+            if not rotated[target]:
+                unsettle(planes, turns, rotated, target)
+            _spread(planes, first, turns, np.int64(_MASK))
+            if op == H:
+                _mirror(turns, target, _HALF_PI)
+            else:
+                i = _rotations(ops, qubits, angles, settled, i, planes, turns, rotated)
+                target = np.int64(qubits[i, 0])
+            due = i < len(settled) and settled[i]
+            if due and not settle(planes, turns, rotated, target, tolerance):
+                return i + 1, ROTATED, target
+        elif rotated[target] and not (check_marks and op == CCX and angles[i]):
             for word in range(planes.shape[1]):
                 planes[_SPARE, word] = planes[first, word] & planes[second, word]
             _spread(planes, np.int64(_SPARE), turns, np.int64(_MASK))
-            masked = _NO_MASK
-            for path in range(turns.shape[1]):
-                turn = turns[target, path]
-                turns[target, path] = _PI - turn if turns[_MASK, path] else turn
+            _mirror(turns, target, _PI)
         else:
-            for word in range(planes.shape[1]):
+            true = not rotated[target] or settle(planes, turns, rotated, target, tolerance)
+            if true:
+                i, true = _flips(ops, qubits, angles, i, planes, rotated, check_marks)
+            if not true:
+                return i, NOT_CLEAN if angles[i] > 0 else NOT_CLEARED, np.int64(qubits[i, 0])
+        i += 1
+    return i, DONE, -1
+
+
+@kernel
+def _flips(
+    ops: NDArray[np.uint8],
+    qubits: NDArray[np.int32],
+    angles: NDArray[np.float64],
+    start: int,
+    planes: Words,
+    rotated: Flags,
+    check_marks: bool,
+) -> tuple[int, bool]:
+    """A run of X, CX and CCX on bits. Returns its last gate, and whether that one's mark holds."""
+    words = np.uint64(planes.shape[1])
+    for i in range(np.uint64(start), np.uint64(len(ops))):
+        target, first, second = np.uint64(qubits[i, 0]), qubits[i, 1], qubits[i, 2]
+        if not _FLIPS >> ops[i] & 1 or rotated[target] | rotated[first] | rotated[second]:
+            return np.int64(i) - 1, True
+        before = after = _ZERO
+        if words == _ONE:
+            before = planes[target, 0]
+            after = planes[target, 0] = before ^ planes[first, 0] & planes[second, 0]
+        else:
+            for word in range(words):
+                before |= planes[target, word]
                 planes[target, word] ^= planes[first, word] & planes[second, word]
-    return len(ops), DONE, -1
+                after |= planes[target, word]
+        broken = ((angles[i] > 0) & (before != _ZERO)) | ((angles[i] < 0) & (after != _ZERO))
+        if broken & check_marks & (ops[i] == CCX):
+            return np.int64(i), False
+    return len(ops) - 1, True
+
+
+@kernel
+def _rotations(
+    ops: NDArray[np.uint8],
+    qubits: NDArray[np.int32],
+    angles: NDArray[np.float64],
+    settled: Flags,
+    start: int,
+    planes: Words,
+    turns: Words,
+    rotated: Flags,
+) -> int:
+    """A run of RY and CRY on rotated qubits, from a mask that is set. Returns its last gate."""
+    masked, mask, paths = qubits[start, 1], np.uint64(len(turns) + _MASK), np.uint64(turns.shape[1])
+    for i in range(np.uint64(start), np.uint64(len(ops))):
+        target, control = np.uint64(qubits[i, 0]), qubits[i, 1]
+        if not _ROTATIONS >> ops[i] & 1 or not rotated[target] or rotated[control]:
+            return np.int64(i) - 1
+        if control != masked:
+            _spread(planes, np.int64(control), turns, np.int64(_MASK))
+            masked = control
+        turn = to_turn(angles[i])
+        if paths == _ONE:
+            turns[target, 0] += turns[mask, 0] & turn
+        else:
+            for path in range(paths):
+                turns[target, path] += turns[mask, path] & turn
+        if i < np.uint64(len(settled)) and settled[i]:
+            return np.int64(i)
+    return len(ops) - 1
+
+
+@kernel
+def _mirror(turns: Words, qubit: int, turn: np.uint64) -> None:
+    """Under the mask, angle → ``turn`` - angle. That is Z for 0, H for π/2 and X for π."""
+    row, mask = turns[qubit], turns[_MASK]
+    for path in range(len(row)):
+        row[path] += mask[path] & turn - row[path] - row[path]
 
 
 @kernel
@@ -169,8 +225,9 @@ def settle(planes: Words, turns: Words, rotated: Flags, qubit: int, tolerance: n
 def unsettle(planes: Words, turns: Words, rotated: Flags, qubit: int) -> None:
     """Turn a qubit's bits into angles."""
     _spread(planes, qubit, turns, qubit)
-    for path in range(turns.shape[1]):
-        turns[qubit, path] &= _PI
+    row = turns[qubit]
+    for path in range(len(row)):
+        row[path] &= _PI
     rotated[qubit] = True
 
 
