@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
+
+_COMMAND_LINE = ContextVar("command_line", default=False)
 
 
 class CBQSError(Exception):
@@ -24,11 +28,40 @@ class FileError(CBQSError):
 
 
 class LimitError(CBQSError):
-    """Work beyond a stated size limit, refused before it starts."""
+    """Work beyond a stated size limit, or beyond the machine's memory."""
 
 
 class MissingExtraError(CBQSError, ImportError):
     """A feature whose optional dependency is not installed."""
+
+
+@contextmanager
+def command_line() -> Iterator[None]:
+    """Inside, advice is written for the command: see ``spelled`` and ``for_caller``."""
+    token = _COMMAND_LINE.set(True)
+    try:
+        yield
+    finally:
+        _COMMAND_LINE.reset(token)
+
+
+def for_caller(python: str, command: str) -> str:
+    """Whichever wording suits the caller."""
+    return command if _COMMAND_LINE.get() else python
+
+
+def spelled(name: str, value: object = None) -> str:
+    """An option as the caller would write it. A value in capitals is a placeholder.
+
+    >>> spelled("integer_bound", "N"), spelled("layout", "narrow"), spelled("shots")
+    ('integer_bound=N', 'layout="narrow"', 'shots=')
+    >>> with command_line():
+    ...     spelled("integer_bound", "N"), spelled("layout", "narrow"), spelled("shots")
+    ('--integer-bound N', '--layout narrow', '--shots')
+    """
+    text = "" if value is None else str(value)
+    quoted = f'"{text}"' if isinstance(value, str) and not text.isupper() else text
+    return for_caller(f"{name}={quoted}", f"--{name.replace('_', '-')} {text}".rstrip())
 
 
 def check_choice(name: str, value: object, choices: Collection[object]) -> None:
