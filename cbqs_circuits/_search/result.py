@@ -5,32 +5,35 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from dataclasses import fields as declared
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._model.problem import Problem
-from .._support.numbers import Exact, number_text
-from .._support.tables import Table, Tabular
+from .._support.numbers import Exact, short_text
+from .._support.tables import Table, Tabular, bit_text, dataframe, fields, plain
 from .cycles import Meter, Usage
+
+# pandas makes a column of every field of a dataclass. An InitVar is passed like one, but is none.
+if TYPE_CHECKING:
+    from typing import Final as Hidden
+else:
+    from dataclasses import InitVar as Hidden
 
 NOTHING_FOUND = "no feasible solution found"
 
 _ROWS_SHOWN = 12
 _VALUES_SHOWN = 40
+# ``dataclasses.replace`` carries an InitVar over only if it has a default.
+_UNSET: Any = None
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class _Effort:
-    """The work from the start of the search up to some moment."""
+class _Counts:
+    """What follows from the rounds that were run."""
 
-    #: Classical samples drawn; on the other engines, measurements.
-    samples: int
-    #: Real seconds on this computer.
-    seconds: float
-    #: How often the search began again from a fresh reference.
-    restarts: int
-    _usage: Mapping[str, Usage]
+    _usage: Mapping[Any, Usage]
     _meter: Meter
 
     @property
@@ -60,15 +63,53 @@ class _Effort:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Incumbent(_Effort):
-    """A feasible solution better than all before it, and the work done until it was found."""
+class _Effort(_Counts):
+    """The work from the start of the search up to some moment."""
+
+    # Declared, but not stored: reading one of these five reaches the property.
+    oracle_calls: int = field(init=False)
+    rounds: int = field(init=False)
+    iterations: int = field(init=False)
+    cycles: int = field(init=False)
+    projected_seconds: float = field(init=False)
+    #: Classical samples drawn; on the other engines, measurements.
+    samples: int
+    #: QSearches begun.
+    searches: int = 0
+    #: How often the search began again from a fresh reference.
+    restarts: int
+    #: Real seconds on this computer.
+    seconds: float
+    #: The part of ``seconds`` that went into classical preparation, such as a relaxation.
+    preparation_seconds: float = 0.0
+    _usage: Hidden[Mapping[Any, Usage]] = _UNSET  # type: ignore[misc]
+    _meter: Hidden[Meter] = _UNSET  # type: ignore[misc]
+
+    def __post_init__(self, *hidden: Any) -> None:
+        names = (name for name in self.__dataclass_fields__ if name.startswith("_"))
+        vars(self).update(zip(names, hidden, strict=True))
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class _Solution:
+    """The first columns of an incumbent."""
 
     #: Exact, in the problem's units; 0 if the problem has no objective.
     objective: Exact
-    #: What found it: "start", "violation", "feasibility", "tightening" or "objective".
+    #: What found it: "start", "relaxation", "violation", "feasibility", "tightening", "objective"
+    #: or "kick".
     stage: str
-    _problem: Problem
-    _by_step: bytes
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Incumbent(_Effort, _Solution):
+    """A feasible solution better than all before it, and the work done until it was found.
+
+    ``pandas.DataFrame`` makes a table of a list of these.
+    """
+
+    _problem: Hidden[Problem] = _UNSET
+    _by_step: Hidden[bytes] = _UNSET
 
     @cached_property
     def bits(self) -> tuple[int, ...]:
@@ -80,8 +121,12 @@ class Incumbent(_Effort):
         """Each variable's name and value."""
         return self._problem.decode(self.bits)
 
+    def to_dict(self) -> dict[str, Any]:
+        """The objective, the work until it was found and the bits as text, ready for JSON."""
+        return plain(fields(self, *_columns(Incumbent)) | {"bits": bit_text(self.bits)})
+
     def __repr__(self) -> str:
-        return f"<Incumbent: {number_text(self.objective)} at {self.oracle_calls:,} oracle calls>"
+        return f"<Incumbent: {short_text(self.objective)} at {self.oracle_calls:,} oracle calls>"
 
     def __eq__(self, other: object) -> bool:
         """Equal if the same solution took the same work. Real seconds do not count."""
@@ -98,8 +143,12 @@ class Incumbent(_Effort):
 class SearchResult(_Effort, Tabular):
     """The best solution found, the way to it, and the work of the whole search."""
 
-    #: "aer", "exact" or "sampling".
+    #: "exact", "sampling", "paths", "aer" or "sampler".
     engine: str
+    #: The algorithm that ran, so never "auto".
+    algorithm: str = "two-stage"
+    #: How many independent runs this sums up.
+    runs: int = 1
     #: Why it ended: "budget", "found", "target", "time limit", "callback" or "interrupt".
     stopped: str
     #: Every improvement, in order. The last is the result.
@@ -134,9 +183,20 @@ class SearchResult(_Effort, Tabular):
         """The seconds a cycle that the projections assume."""
         return self._meter.settings.cycle_time
 
+    def to_dict(self) -> dict[str, Any]:
+        """All of the above, ready for JSON: what ``cbqs solve --json`` prints."""
+        names = ("feasible", "objective", "values", "violation", "engine", "algorithm", "stopped")
+        data = fields(self, *names, "runs", *_columns(_Effort), "layout", "cycle_time")
+        return plain(data | fields(self, "closest", "incumbents"))
+
+    def to_dataframe(self) -> Any:
+        """The incumbents as a pandas ``DataFrame``, a row each."""
+        names = _columns(Incumbent)
+        return dataframe(names, [list(fields(i, *names).values()) for i in self.incumbents])
+
     def __repr__(self) -> str:
         found = self.objective
-        outcome = NOTHING_FOUND if found is None else f"objective {number_text(found)}"
+        outcome = NOTHING_FOUND if found is None else f"objective {short_text(found)}"
         return f"<SearchResult: {outcome}, {self.oracle_calls:,} oracle calls, {self.engine}>"
 
     def _tables(self) -> list[Table]:
@@ -144,6 +204,8 @@ class SearchResult(_Effort, Tabular):
         summary = [
             outcome,
             ("engine", self.engine),
+            ("algorithm", self.algorithm),
+            *[("runs", self.runs)] * (self.runs > 1),
             ("stopped by", self.stopped),
             ("restarts", self.restarts),
             ("oracle calls", self.oracle_calls),
@@ -152,6 +214,8 @@ class SearchResult(_Effort, Tabular):
             (f"projected seconds, at {self.cycle_time * 1e9:g} ns a cycle", self.projected_seconds),
             ("real seconds", round(self.seconds, 3)),
         ]
+        if self.preparation_seconds:
+            summary.append(("of those, classical preparation", round(self.preparation_seconds, 3)))
         if not self.feasible:
             return [Table(f"Search: {NOTHING_FOUND}", (), summary)]
         return [Table("Search", (), summary), self._incumbent_table(), self._solution_table()]
@@ -186,6 +250,10 @@ class SearchResult(_Effort, Tabular):
         if len(rows) > _VALUES_SHOWN:
             title = f"Solution (the first {_VALUES_SHOWN} of {len(rows):,} values other than 0)"
         return Table(title, ("value", "variables"), rows[:_VALUES_SHOWN])
+
+
+def _columns(kind: Any) -> list[str]:
+    return [column.name for column in declared(kind)]
 
 
 def _listed(names: list[str]) -> str:
