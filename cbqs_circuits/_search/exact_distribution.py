@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._support.errors import OptionError, check_choice, check_integer, check_type
 from .._support.numbers import checked_level
-from .._support.tables import Table, Tabular
+from .._support.tables import Table, Tabular, bit_text, dataframe, fields, plain
 from .._synthesis.program import Program
 from .engines.exact import amplified
-from .engines.tree import Tree, leaf_number, path_probabilities
+from .engines.leaves import Column, Leaves
+from .engines.tree import grow
 
 Outcome = tuple[int, ...]
 
 MAX_ITERATIONS = 10**12
+_COLUMNS = ("bits", "probability", "feasible", "marked", "objective")
 _ROWS_SHOWN = 16
 _CHUNK = 2**14
 
@@ -27,8 +30,17 @@ def distribution(
 ) -> Distribution:
     """What measuring ``program.grover(threshold, iterations, oracle=oracle)`` gives, exactly.
 
-    It comes from the branching tree, with no circuit run, so 24 bits take seconds however many
-    qubits the circuits have.
+    It comes from the branching tree, with no circuit run. So its cost follows the tree's leaves,
+    of which there may be 2²⁶, however many bits and qubits the circuits have.
+
+    Args:
+        program: As ``compile`` returns it.
+        threshold: As in ``program.grover``.
+        iterations: The number of iterates after G.
+        oracle: "objective" or "violation", as in ``program.grover``.
+
+    Raises:
+        LimitError: If the tree has too many leaves.
 
     >>> from cbqs_circuits import Problem, compile
     >>> problem = Problem()
@@ -46,50 +58,70 @@ def distribution(
     check_choice("oracle", oracle, ("objective", "violation"))
     iterations = check_integer("iterations", iterations, 0, MAX_ITERATIONS)
     threshold = checked_level("threshold", threshold)
-    tree = Tree(program._form, program.product_bound)
-    reached, free = tree.choices(program.dead_end)
-    if threshold is None:
-        marked = tree.feasible
-    elif oracle == "violation":
-        marked = tree.violations > math.floor(threshold)
-    else:
-        marked = tree.feasible & (tree.scores > program._form.score_to_beat(threshold))
-    leaves = np.flatnonzero(reached).astype(np.uint32)
-    chances = path_probabilities(leaves, free[leaves], program._rule)
-    return Distribution(
-        _Outcomes(program.order, leaves, chances), tree.feasible, marked, iterations
-    )
+    form = program._form
+    leaves = grow(form, program._rule)
+    by_violation, level = oracle == "violation", None
+    if threshold is not None:
+        level = math.floor(threshold) if by_violation else form.score_to_beat(threshold)
+    return Distribution(program, leaves, _Marking(level, by_violation), iterations)
+
+
+class _Marking(NamedTuple):
+    """What an oracle marks, in the units of the normal form."""
+
+    level: int | None
+    by_violation: bool
+
+    def marks(self, scores: Any, violations: Any) -> Any:
+        if self.level is None:
+            return violations == 0
+        if self.by_violation:
+            return violations > self.level
+        return (violations == 0) & (scores > self.level)
 
 
 class _Outcomes(Mapping[Outcome, float]):
     """Probabilities by outcome, held in arrays, since a dict of millions would not fit."""
 
-    def __init__(self, order: Sequence[int], leaves: Any, chances: Any) -> None:
-        self.order, self.leaves, self.chances = order, leaves, chances
+    def __init__(self, order: Sequence[int], leaves: Leaves, chances: Column) -> None:
+        self._order, self._leaves, self.chances = order, leaves, chances
 
-    def leaf(self, bits: Any) -> int | None:
-        """The leaf of the problem's ``bits``, or ``None`` if they are no such thing."""
+    @cached_property
+    def ranked(self) -> tuple[Column, Column]:
+        return self._leaves.ranked()
+
+    def by_step(self, bits: Any) -> list[int] | None:
+        """The problem's ``bits`` in the order of the steps, or ``None`` if they are no bits."""
         listed = list(bits) if np.iterable(bits) else []
-        if len(listed) != len(self.order) or any(bit not in (0, 1) for bit in listed):
+        if len(listed) != len(self._order) or any(bit not in (0, 1) for bit in listed):
             return None
-        return leaf_number(listed[i] for i in self.order)
+        return [listed[i] for i in self._order]
 
-    def outcomes(self, leaves: Any) -> Iterator[Outcome]:
-        return map(tuple, (leaves[:, None] >> np.argsort(self.order) & 1).tolist())
+    def place(self, by_step: list[int] | None) -> int | None:
+        """Where the arrays hold an assignment, if G reaches it."""
+        if by_step is None:
+            return None
+        (keys, places), key = self.ranked, self._leaves.key(by_step)
+        rank = keys.searchsorted(key)
+        return int(places[rank]) if rank < len(keys) and keys[rank] == key else None
+
+    def outcomes(self, places: Any) -> Iterator[Outcome]:
+        """The problem's bits at each of ``places``."""
+        for first in range(0, len(places), _CHUNK):
+            by_step = self._leaves.unpacked(places[first : first + _CHUNK], len(self._order))
+            yield from map(tuple, by_step[:, np.argsort(self._order)].tolist())
 
     def __getitem__(self, bits: Outcome) -> float:
-        leaf = self.leaf(bits)
-        place = len(self) if leaf is None else self.leaves.searchsorted(np.uint32(leaf))
-        if place == len(self) or self.leaves[place] != leaf:
+        place = self.place(self.by_step(bits))
+        if place is None:
             raise KeyError(bits)
         return float(self.chances[place])
 
     def __iter__(self) -> Iterator[Outcome]:
-        for first in range(0, len(self), _CHUNK):
-            yield from self.outcomes(self.leaves[first : first + _CHUNK])
+        return self.outcomes(self.ranked[1])
 
     def __len__(self) -> int:
-        return len(self.leaves)
+        return len(self.chances)
 
     def __repr__(self) -> str:
         return repr(dict(self)) if len(self) <= 256 else f"<{len(self):,} probabilities>"
@@ -99,28 +131,29 @@ class Distribution(Tabular):
     """The outcomes of G and some iterates, as ``distribution`` returns them."""
 
     def __init__(
-        self, _prepared: _Outcomes, _feasible: Any, _marked: Any, _iterations: int
+        self, _program: Program, _leaves: Leaves, _marking: _Marking, _iterations: int
     ) -> None:
-        self._feasible, self._marked = _feasible, _marked
-        leaves, chances = _prepared.leaves, _prepared.chances
-        marked = _marked[leaves]
-        unmarked_probability = float(chances[~marked].sum())
+        self._form, self._marking = _program._form, _marking
+        # These arrays and the chances hold the leaves in the same order.
+        self._scores, self._feasible = _leaves.scores, _leaves.feasible
+        self._marked = marked = _marking.marks(_leaves.scores, _leaves.violations)
+        chances = _leaves.probabilities(_program._rule)
+        unmarked_probability = float(chances.sum(where=~marked))
         #: The number of iterates after G.
         self.iterations = _iterations
         #: The probability of a marked outcome after G alone: sin²θ.
-        self.marked_probability = float(chances[marked].sum()) if unmarked_probability else 1.0
+        self.marked_probability = float(chances.sum(where=marked)) if unmarked_probability else 1.0
         #: The probability of a marked outcome after the iterates: sin²((2j + 1)θ).
         self.success_probability = self.marked_probability
         if _iterations and self.marked_probability and unmarked_probability:
             self.success_probability = amplified(self.marked_probability, _iterations)
-            chances = np.where(
-                marked,
-                chances * (self.success_probability / self.marked_probability),
-                chances * ((1 - self.success_probability) / unmarked_probability),
-            )
+            gain = self.success_probability / self.marked_probability
+            loss = (1 - self.success_probability) / unmarked_probability
+            np.multiply(chances, gain, out=chances, where=marked)
+            np.multiply(chances, loss, out=chances, where=~marked)
         #: The probability of a feasible outcome after the iterates.
-        self.feasible_probability = float(chances[_feasible[leaves]].sum())
-        self._outcomes = _Outcomes(_prepared.order, leaves, chances)
+        self.feasible_probability = float(chances.sum(where=self._feasible))
+        self._outcomes = _Outcomes(_program.order, _leaves, chances)
 
     @property
     def probabilities(self) -> Mapping[Outcome, float]:
@@ -134,22 +167,53 @@ class Distribution(Tabular):
         return math.floor(math.pi / 4 / angle) if angle else 0
 
     def is_feasible(self, bits: Sequence[int]) -> bool:
-        """Whether the problem's ``bits`` meet every constraint."""
-        return bool(self._feasible[self._leaf(bits)])
+        """Whether the problem's ``bits`` meet every constraint. The row of ``beat`` is none."""
+        by_step = self._by_step(bits)
+        if (place := self._outcomes.place(by_step)) is not None:
+            return bool(self._feasible[place])
+        rows = self._form.rows if self._form.beats is None else self._form.rows[:-1]
+        return all(row.slack(by_step) >= 0 for row in rows)
 
     def is_marked(self, bits: Sequence[int]) -> bool:
         """Whether the oracle marks the problem's ``bits``."""
-        return bool(self._marked[self._leaf(bits)])
+        by_step = self._by_step(bits)
+        if (place := self._outcomes.place(by_step)) is not None:
+            return bool(self._marked[place])
+        return bool(self._marking.marks(self._form.score(by_step), self._form.violation(by_step)))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The totals, and every outcome's probability by its bits as text, ready for JSON."""
+        totals = ("marked_probability", "success_probability", "feasible_probability")
+        chances = self._outcomes.chances[self._outcomes.ranked[1]].tolist()
+        return plain(fields(self, "iterations", "best_iterations", *totals)) | {
+            "probabilities": dict(zip(map(bit_text, self._outcomes), chances, strict=True))
+        }
+
+    def to_dataframe(self) -> Any:
+        """Every outcome as a row of a pandas ``DataFrame``, the likeliest first."""
+        return dataframe(_COLUMNS, self._rows(self._outcomes.ranked[1]))
 
     def __repr__(self) -> str:
         success = f"success probability {self.success_probability:.6g}"
         return f"<Distribution: {len(self._outcomes):,} outcomes, {success}>"
 
-    def _leaf(self, bits: Sequence[int]) -> int:
-        leaf = self._outcomes.leaf(bits)
-        if leaf is None:
-            raise OptionError(f"expected {len(self._outcomes.order)} bits, not {bits!r}")
-        return leaf
+    def _by_step(self, bits: Sequence[int]) -> list[int]:
+        by_step = self._outcomes.by_step(bits)
+        if by_step is None:
+            raise OptionError(f"expected {self._form.size} bits, not {bits!r}")
+        return by_step
+
+    def _rows(self, places: Column) -> list[tuple[Any, ...]]:
+        """The ``_COLUMNS`` of some leaves, the likeliest first."""
+        rows = zip(
+            map(bit_text, self._outcomes.outcomes(places)),
+            self._outcomes.chances[places].tolist(),
+            self._feasible[places].tolist(),
+            self._marked[places].tolist(),
+            map(self._form.value_of, self._scores[places].tolist()),
+            strict=True,
+        )
+        return sorted(rows, key=lambda row: (-row[1], row[0]))
 
     def _tables(self) -> list[Table]:
         outcomes = self._outcomes
@@ -161,12 +225,5 @@ class Distribution(Tabular):
             ("feasible probability", self.feasible_probability),
         ]
         shown = min(len(outcomes), _ROWS_SHOWN)
-        likeliest = outcomes.outcomes(
-            outcomes.leaves[np.argpartition(outcomes.chances, -shown)[-shown:]]
-        )
-        rows = [
-            ("".join(map(str, bits)), outcomes[bits], self.is_feasible(bits), self.is_marked(bits))
-            for bits in sorted(likeliest, key=lambda bits: (-outcomes[bits], bits))
-        ]
-        header = ("bits", "probability", "feasible", "marked")
-        return [Table("Distribution", (), summary), Table("Likeliest outcomes", header, rows)]
+        rows = self._rows(np.argpartition(outcomes.chances, -shown)[-shown:])
+        return [Table("Distribution", (), summary), Table("Likeliest outcomes", _COLUMNS, rows)]

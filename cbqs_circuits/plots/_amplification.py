@@ -77,11 +77,11 @@ def amplification(
 
 def _groups(program: Program, before: Distribution, after: Distribution) -> dict[str, list[_Pair]]:
     """The pairs of bars of each group that has outcomes."""
-    leaves, early, late = before._outcomes.leaves, before._outcomes.chances, after._outcomes.chances
-    kinds = np.where(before._marked[leaves], np.uint8(2), before._feasible[leaves])
+    early, late = before._outcomes.chances, after._outcomes.chances
+    kinds = np.where(before._marked, np.uint8(2), before._feasible)
     members = {name: np.flatnonzero(kinds == k) for k, name in enumerate(_COLOURS)}
     members = {name: places for name, places in members.items() if len(places)}
-    most = len(leaves) if len(leaves) <= _MOST_PAIRS else _MOST_PAIRS // len(members)
+    most = len(early) if len(early) <= _MOST_PAIRS else _MOST_PAIRS // len(members)
     groups = {}
     for name, places in members.items():
         pairs = []
@@ -89,7 +89,7 @@ def _groups(program: Program, before: Distribution, after: Distribution) -> dict
             ranked = places[np.argpartition(-early[places], most - 1)]
             places, rest = ranked[: most - 1], ranked[most - 1 :]
             pairs.append(_Pair(f"{len(rest):,} others", "", early[rest].sum(), late[rest].sum()))
-        outcomes = list(before._outcomes.outcomes(leaves[places]))
+        outcomes = list(before._outcomes.outcomes(places))
         scores = [program._form.score([bits[i] for i in program.order]) for bits in outcomes]
         for score, bits, place in sorted(zip(scores, outcomes, places, strict=True)):
             value = value_text(program._form.value_of(score)) if program.problem.sense else ""

@@ -2,12 +2,14 @@
 
 import itertools
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 
 import cbqs_circuits as cbqs
 from cbqs_circuits._model.branching import Walk
 
+TEXTBOOK = Path(__file__).parents[1] / "data" / "textbook"
 KINDS = ("linear", "quadratic", "cubic", "wide", "product", "wide product")
 
 

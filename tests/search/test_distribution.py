@@ -1,5 +1,6 @@
 import json
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,8 +9,8 @@ import pytest
 import cbqs_circuits as cbqs
 from cbqs_circuits._model.branching import DEAD_ENDS, PRODUCT_BOUNDS, Rule
 from cbqs_circuits._model.normal import normal_form
-from cbqs_circuits._search.engines.tree import Tree, leaf_number, path_probabilities
-from tests.search.cases import KINDS, assignments, knapsack, random_problem, rule_distribution
+from cbqs_circuits._search.engines import tree
+from tests.search.cases import KINDS, TEXTBOOK, knapsack, random_problem, rule_distribution
 
 CASES = json.loads((Path(__file__).parents[1] / "data" / "branching.json").read_text())
 
@@ -27,26 +28,91 @@ def test_the_recorded_distributions(case):
         assert {"".join(map(str, k)): p for k, p in found.items()} == pytest.approx(expected)
 
 
+def assert_follows_the_rule(form, rule):
+    leaves = tree.grow(form, rule)
+    points = leaves.unpacked(slice(None), form.size).astype(bool)
+    found = dict(zip(map(tuple, points.tolist()), leaves.probabilities(rule), strict=True))
+    assert found == pytest.approx(rule_distribution(form, rule))
+    assert len(found) == len(points) == tree.estimated_leaves(form, rule, math.inf)
+    assert leaves.scores.tolist() == form.objective.slacks(points).tolist()
+    assert leaves.violations.tolist() == form.violations(points).tolist()
+    own = replace(form, rows=form.rows if form.beats is None else form.rows[:-1])
+    assert leaves.feasible.tolist() == (own.violations(points) == 0).tolist()
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_tree_follows_the_rule(kind):
     for seed in range(12):
-        form = normal_form(random_problem(kind, 1 + seed % 5, seed))
-        reference = tuple(np.random.default_rng(seed).integers(0, 2, form.size).tolist())
+        size = 9 if seed == 11 else 1 + seed % 5
+        form, random = normal_form(random_problem(kind, size, seed)), np.random.default_rng(seed)
+        reference = tuple(random.integers(0, 2, size).tolist())
+        each = tuple(random.choice([0, 2.5, math.inf], size).tolist())
         for bound in PRODUCT_BOUNDS if "product" in kind else ("fixed",):
-            tree = Tree(form, bound)
-            for dead_end in DEAD_ENDS:
-                rule = Rule(reference, 1.5, dead_end, bound)
-                reached, free = tree.choices(dead_end)
-                leaves = np.flatnonzero(reached)
-                found = dict(
-                    zip(leaves, path_probabilities(leaves, free[leaves], rule), strict=True)
-                )
-                expected = rule_distribution(form, rule)
-                assert found == pytest.approx({leaf_number(k): p for k, p in expected.items()})
-        for bits in assignments(form.size):
-            leaf, violation = leaf_number(bits), form.violation(bits)
-            found = tree.scores[leaf], tree.violations[leaf], tree.feasible[leaf]
-            assert found == (form.score(bits), violation, violation == 0)
+            rule = Rule(reference, 1.5, DEAD_ENDS[seed % 2], bound)
+            assert_follows_the_rule(form, rule)
+            assert_follows_the_rule(
+                form.beating(form.score(reference) - 1), replace(rule, bias=each)
+            )
+        assert_follows_the_rule(form, replace(rule, bias=each, prune=False))
+
+
+def test_small_batches_give_the_same_leaves(monkeypatch):
+    program = cbqs.compile(cbqs.problems.paper_benchmark(10))
+    whole = list(cbqs.distribution(program).probabilities.items())
+    monkeypatch.setattr(tree, "_BATCH", 4)
+    assert list(cbqs.distribution(program).probabilities.items()) == whole
+
+
+def test_a_tour_of_36_bits_has_few_leaves():
+    problem = cbqs.read(TEXTBOOK / "tsp-6.lp")
+    exact = cbqs.distribution(cbqs.compile(problem, bias=0), 236)
+    assert sum(exact.probabilities.values()) == pytest.approx(1)
+    assert sum(map(exact.is_feasible, exact.probabilities)) == math.factorial(6)
+    assert {problem.evaluate(bits) for bits in exact.probabilities if exact.is_marked(bits)} == {
+        235
+    }
+
+
+@pytest.mark.parametrize("size", [40, 72])
+def test_any_number_of_bits(size):
+    problem = cbqs.problems.knapsack(range(size), [1] * size, 1)
+    exact = cbqs.distribution(cbqs.compile(problem, bias=0, order=range(size)[::-1]))
+    expected = {tuple(row): 0.5 ** (size - i) for i, row in enumerate(np.eye(size, dtype=int))}
+    assert dict(exact.probabilities) == expected | {(0,) * size: 0.5**size}
+    assert (1,) * size not in exact.probabilities
+
+
+def test_frozen_bits_make_no_leaves():
+    bias = [math.inf] * 97 + [0, 0, 2]
+    program = cbqs.compile(cbqs.problems.paper_benchmark(100), bias=bias, prune=False)
+    chances = cbqs.distribution(program).probabilities
+    assert (len(chances), chances[(0,) * 100]) == (8, 0.5 * 0.5 * 0.75)
+
+
+@pytest.mark.parametrize(
+    "options", [{"beat": 2}, {"prune": False}, {"bias": [0, math.inf, 1], "reference": [0, 1, 0]}]
+)
+def test_each_option_gives_the_circuit_s_distribution(options):
+    problem = knapsack()
+    program = cbqs.compile(problem, "narrow", **options)
+    exact = cbqs.distribution(program, 3, 1)
+    simulated = cbqs.simulate(program.grover(3, 1)).probabilities
+    assert dict(exact.probabilities) == pytest.approx(simulated)
+    feasible = sum(chance for bits, chance in simulated.items() if problem.is_feasible(bits))
+    assert exact.feasible_probability == pytest.approx(feasible)
+    assert exact.is_feasible((0, 0, 0))
+
+
+def test_a_distribution_leaves_as_json_and_as_a_frame():
+    exact = cbqs.distribution(cbqs.compile(knapsack(), bias=0), 3)
+    data = json.loads(json.dumps(exact.to_dict()))
+    assert data["probabilities"] == {"100": 0.5} | dict.fromkeys(
+        ("000", "010", "001", "011"), 1 / 8
+    )
+    assert data["success_probability"] == 1 / 8
+    pytest.importorskip("pandas")
+    rows = exact.to_dataframe().to_numpy().tolist()
+    assert (rows[0], rows[-1]) == (["100", 0.5, True, False, 3], ["011", 1 / 8, True, True, 4])
 
 
 @pytest.mark.parametrize(("oracle", "threshold"), [("objective", 1), ("violation", -2)])
@@ -89,17 +155,20 @@ def test_outcomes_that_g_never_gives_are_missing():
     for key in ((1, 1, 1), (1, 0), "011", None):
         assert key not in exact.probabilities
     assert not exact.is_feasible((1, 1, 1))
-    assert str(exact).splitlines()[9].split() == ["011", "0.59692", "yes", "yes"]
+    assert str(exact).splitlines()[9].split() == ["011", "0.59692", "yes", "yes", "4"]
     with pytest.raises(cbqs.OptionError, match="expected 3 bits"):
         exact.is_marked((1, 0))
 
 
-def test_too_many_bits_are_refused():
-    problem = cbqs.problems.knapsack([1] * 27, [1] * 27, 3)
-    with pytest.raises(cbqs.LimitError, match="27, beyond the limit of 26"):
+def test_too_many_leaves_are_refused(monkeypatch):
+    problem = cbqs.problems.paper_benchmark(40)
+    with pytest.raises(cbqs.LimitError, match="more than 67,108,864 leaves"):
         cbqs.distribution(cbqs.compile(problem))
-    with pytest.raises(cbqs.LimitError, match="27, beyond the limit of 26"):
+    with pytest.raises(cbqs.LimitError, match="more than 67,108,864 leaves"):
         cbqs.solve(problem, "exact")
+    monkeypatch.setattr(tree, "MAX_LEAVES", 4)
+    with pytest.raises(cbqs.LimitError, match="more than 4 leaves"):
+        cbqs.distribution(cbqs.compile(knapsack()))
 
 
 @pytest.mark.parametrize("option", [{"threshold": "3"}, {"iterations": -1}, {"oracle": "best"}])

@@ -18,7 +18,6 @@ from ..clock import Clock
 from ..evaluation import Bits
 from ..settings import Settings
 from .goal import Goal
-from .tree import leaf_bits
 
 # Beyond this, ``simulate`` chooses the method for each round, or refuses.
 _STATEVECTOR_QUBITS = 20
@@ -61,7 +60,7 @@ class AerEngine:
                 self._after.append(next(self._coming))
             chances = self._after[iterations]
             leaf = self._random.choice(len(chances), p=chances / chances.sum())
-            bits = leaf_bits(int(leaf), self._form.size)
+            bits = (leaf >> np.arange(self._form.size) & 1).astype(bool)
         self.samples += 1
         return bits[list(self._settings.order)]
 

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,24 +13,16 @@ from ..clock import Clock
 from ..evaluation import Bits
 from ..settings import Settings
 from .goal import Goal
-from .tree import Table, Tree, leaf_bits, path_probabilities
+from .leaves import Leaves
+from .tree import grow
+
+#: What tells one tree of a search from another: ``by_violation``, and the score to beat.
+_Shape = tuple[bool, int | None]
 
 
 def amplified(marked: float, iterations: int) -> float:
     """The marked probability after some iterates: sin²((2j + 1)θ), where sin²θ is ``marked``."""
     return math.sin((2 * iterations + 1) * math.asin(math.sqrt(min(marked, 1)))) ** 2
-
-
-class _Leaves(NamedTuple):
-    """Some leaves, with their free choices and the values that a threshold is held against."""
-
-    numbers: Table
-    free: Table
-    values: Table
-
-    def above(self, threshold: int) -> _Leaves:
-        kept = np.flatnonzero(self.values > threshold)
-        return _Leaves(*(column[kept] for column in self))
 
 
 class ExactEngine:
@@ -40,22 +31,20 @@ class ExactEngine:
     def __init__(
         self, form: NormalForm, settings: Settings, random: np.random.Generator, clock: Clock
     ) -> None:
-        self._size, self._settings, self._random = form.size, settings, random
-        self._tree = Tree(form, settings.product_bound, clock.check)
-        # A feasible leaf meets no dead end, so this rule serves every stage.
-        self._reached, self._free = self._tree.choices("branch")
+        self._form, self._settings, self._random, self._clock = form, settings, random, clock
+        self._trees: dict[_Shape, Leaves] = {}
         self._goal: Goal | None = None
         self.samples = 0
 
     def aim(self, goal: Goal) -> None:
+        rule = self._settings.rule(goal)
         if not self._narrows(goal):
-            self._marked = self._reachable if goal.by_violation else self._feasible
+            self._marked = self._candidates(_shape(goal), rule)
         if goal.threshold is not None:
-            self._marked = self._marked.above(goal.threshold)
+            values = self._marked.violations if _shape(goal)[0] else self._marked.scores
+            self._marked = self._marked.at(np.flatnonzero(values > goal.threshold))
         self._goal = goal
-        rule = Rule(tuple(goal.reference.tolist()), self._settings.bias)
-        chances = path_probabilities(self._marked.numbers, self._marked.free, rule)
-        self._cumulative = np.cumsum(chances)
+        self._cumulative = np.cumsum(self._marked.probabilities(rule))
 
     def measure(self, iterations: int) -> Bits | None:
         self.samples += 1
@@ -64,22 +53,29 @@ class ExactEngine:
             return None
         # Amplification keeps the marked leaves' ratios to each other.
         place = np.searchsorted(self._cumulative, (1 - self._random.random()) * marked)
-        return leaf_bits(int(self._marked.numbers[place]), self._size)
+        return self._marked.unpacked(place, self._form.size).astype(bool)
 
     def _narrows(self, goal: Goal) -> bool:
-        """Whether ``goal`` marks only leaves that the last one marked."""
+        """Whether ``goal`` marks only leaves that the last one marked, in the same tree."""
         last = self._goal
         if last is None or last.threshold is None or goal.threshold is None:
             return False
-        return last.by_violation == goal.by_violation and last.threshold <= goal.threshold
+        return _shape(last) == _shape(goal) and last.threshold <= goal.threshold
 
-    @cached_property
-    def _feasible(self) -> _Leaves:
-        return self._leaves(self._tree.feasible, self._tree.scores)
+    def _candidates(self, shape: _Shape, rule: Rule) -> Leaves:
+        """The leaves that a goal of this shape can mark, whatever its reference and bias."""
+        if shape not in self._trees:
+            by_violation, beats = shape
+            form = self._form if beats is None else self._form.beating(beats)
+            leaves = grow(form, replace(rule, bias=0), self._clock.check)
+            if not by_violation:
+                leaves = leaves.at(np.flatnonzero(leaves.violations == 0))
+            if beats is not None:
+                self._trees = {old: tree for old, tree in self._trees.items() if old[1] is None}
+            # In order, so that a seed's run does not depend on how the tree was grown.
+            self._trees[shape] = leaves.at(leaves.ranked()[1])
+        return self._trees[shape]
 
-    @cached_property
-    def _reachable(self) -> _Leaves:
-        return self._leaves(self._reached, self._tree.violations)
 
-    def _leaves(self, chosen: Table, values: Table) -> _Leaves:
-        return _Leaves(np.flatnonzero(chosen).astype(np.uint32), self._free[chosen], values[chosen])
+def _shape(goal: Goal) -> _Shape:
+    return goal.by_violation and goal.threshold is not None, goal.threshold if goal.beat else None

@@ -1,158 +1,264 @@
-"""The whole branching tree of a small problem, as tables with one axis for each bit.
+"""The whole branching tree, grown in batches of nodes, so that its cost follows its leaves.
 
-Bit t is axis -(t + 1), so a flattened table is indexed by Σ xₜ·2ᵗ. A table has length 1 along
-the bits on which it does not depend, which keeps sparse rows and early steps cheap.
+No path ends early, as a dead end goes on with zeros. So a node stays in its place from step to
+step, and only a free choice adds one.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property, reduce
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..._model.branching import Rule, initial_slack, step_costs
-from ..._model.limits import check_limit
-from ..._model.normal import NormalForm, Product, Row
-from ..._model.polynomial import Monomial, Polynomial, weight_type
-from ..evaluation import Bits, is_wide, reach
+from ..._model.branching import Costs, Rule, initial_slack, lower_bound, step_costs
+from ..._model.normal import NormalForm, Row
+from ..._model.polynomial import weight_type
+from ..._support.errors import LimitError
+from ..evaluation import is_wide, reach
+from .leaves import Column, Leaves
+from .packed import Lookup, product_bound
 
-Table = NDArray[Any]
+MAX_LEAVES = 2**26
+# Beyond 64 bits each number is a Python integer, several times larger and slower.
+MAX_WIDE_LEAVES = 2**24
+# Leaves of more bits than this take so much room that fewer are allowed.
+_SHORT_BITS = 64
 
-MAX_BITS = 26
-# Beyond 64 bits each entry is a Python integer, several times larger and slower.
-MAX_WIDE_BITS = 24
-
-
-def leaf_number(bits: Iterable[Any]) -> int:
-    return sum(int(bit) << t for t, bit in enumerate(bits))
-
-
-def leaf_bits(leaf: int, size: int) -> Bits:
-    return (leaf >> np.arange(size) & 1).astype(bool)
+_BATCH = 2**15
+_BATCH_BYTES = 2**24
+_POPULATION = 2**11
+# A tree is refused without growing it if its estimate is this many times the limit.
+_SURELY = 1.5
 
 
-class Tree:
-    """Which values fit at each node, and each leaf's score and violation.
+def most_leaves(form: NormalForm) -> int:
+    """How many leaves ``grow`` takes."""
+    most = MAX_WIDE_LEAVES if is_wide(form) else MAX_LEAVES
+    return min(most, MAX_LEAVES * _SHORT_BITS // max(form.size, 1))
 
-    ``check`` is called between the long steps.
-    """
 
-    def __init__(
-        self, form: NormalForm, product_bound: str, check: Callable[[], None] = lambda: None
-    ) -> None:
-        limit = MAX_WIDE_BITS if is_wide(form) else MAX_BITS
-        check_limit("bits for the exact distribution (sample instead)", form.size, limit)
-        self._form, self._adaptive, self._check = form, product_bound == "adaptive", check
-        self._shape = (2,) * form.size
-        rooms = defaultdict(list)
-        for row in form.rows:
-            for decided, room in self._rooms(row):
-                rooms[decided].append(room >= 0)
-        #: Entry t: whether the first t bits fit every row.
-        self._alive = [self._constant(True, bool)]
-        for decided in range(form.size + 1):
-            self._alive.append(reduce(np.logical_and, [*rooms.pop(decided, ()), self._alive[-1]]))
-        del self._alive[0]
+def grow(form: NormalForm, rule: Rule, check: Callable[[], None] = lambda: None) -> Leaves:
+    """Every leaf that G reaches under ``rule``, in no set order. ``check`` is called often."""
+    most, tree = most_leaves(form), _Tree(form, rule, check)
+    if 2**form.size > most and tree.estimate(_SURELY * most) > _SURELY * most:
+        raise _too_many(most)
+    waiting, finished, count = [tree.root()], [], 0
+    while waiting:
+        nodes = waiting.pop().with_room(2 * tree.batch)
+        while nodes.step < form.size:
+            if nodes.count > tree.batch:
+                waiting.append(nodes.split_off())
+            tree.advance(nodes)
+        count += nodes.count
+        if count > most:
+            raise _too_many(most)
+        finished.append(tree.leaves(nodes))
+    return Leaves(*(np.concatenate(parts, axis=-1) for parts in zip(*finished, strict=True)))
 
-    @cached_property
-    def feasible(self) -> Table:
-        return self._flat(self._alive[-1])
 
-    @cached_property
-    def scores(self) -> Table:
-        return self._flat(self._slack(self._form.objective))
+def estimated_leaves(
+    form: NormalForm, rule: Rule, enough: float, check: Callable[[], None] = lambda: None
+) -> float:
+    """About how many leaves G reaches, or some number above ``enough``. Exact for small trees."""
+    return _Tree(form, rule, check).estimate(enough)
 
-    @cached_property
-    def violations(self) -> Table:
-        total = self._constant(0, weight_type(reach(*self._form.rows)))
-        for row in sorted(self._form.rows, key=lambda row: max(step_costs(row), default=0)):
-            total = total + np.minimum(self._slack(row), 0)
-        return self._flat(total)
 
-    def choices(self, dead_end: str) -> tuple[Table, Table]:
-        """For each leaf: whether a path reaches it, and the mask of its freely chosen bits."""
-        reached, free = self._constant(True, bool), self._constant(0, np.uint32)
-        for t, alive in enumerate(self._alive[1:]):
-            self._check()
-            axis = -1 - t
-            zero, one = (np.take(alive, [end], axis) for end in (0, -1))
-            chosen = zero == one if dead_end == "branch" else zero & one
-            reached = reached & (chosen | (self._bit(t) == one))
-            free = free | chosen.astype(np.uint32) << t
-        return self._flat(reached), self._flat(free)
+def _too_many(most: int) -> LimitError:
+    return LimitError(
+        f"the branching tree has more than {most:,} leaves, the limit for an exact distribution; "
+        "the sampling engine takes any size"
+    )
 
-    def _rooms(self, row: Row) -> Iterator[tuple[int, Table]]:
-        """Each number of decided bits at which the row's room changes, with that room."""
-        dtype = weight_type(reach(row))
-        slack = self._constant(initial_slack(row), dtype)
-        yield 0, self._less_bounds(slack, row, 0)
-        for t, costs in step_costs(row).items():
-            self._check()
-            of_zero, of_one = (self._values(cost, dtype) for cost in costs)
-            slack = slack - np.where(self._bit(t), of_one, of_zero)
-            yield t + 1, self._less_bounds(slack, row, t + 1)
 
-    def _slack(self, row: Row) -> Table:
+class _Slot(NamedTuple):
+    """Where the nodes keep one number: which of their arrays, and which line of it."""
+
+    kind: Any
+    line: int
+
+
+class _Nodes:
+    """Some nodes of one level. Each array is ``[line, node]``, with spare room for more nodes."""
+
+    def __init__(self, arrays: dict[Any, Column], count: int, step: int) -> None:
+        self.arrays, self.count, self.step = arrays, count, step
+
+    def __getitem__(self, slot: _Slot) -> Column:
+        return self.arrays[slot.kind][slot.line, : self.count]
+
+    def packed(self, kind: str) -> Column:
+        return self.arrays[kind][:, : self.count]
+
+    def with_room(self, room: int) -> _Nodes:
+        arrays = {kind: np.empty((len(a), room), a.dtype) for kind, a in self.arrays.items()}
+        for kind, array in arrays.items():
+            array[:, : self.count] = self.packed(kind)
+        return _Nodes(arrays, self.count, self.step)
+
+    def split_off(self) -> _Nodes:
+        """Take away the second half."""
+        end, self.count = self.count, self.count // 2
+        arrays = {kind: array[:, self.count : end].copy() for kind, array in self.arrays.items()}
+        return _Nodes(arrays, end - self.count, self.step)
+
+    def put(self, first: int, places: Column | None) -> None:
+        """Copy the nodes at ``places``, or all, to ``first`` and after, and end there."""
+        end = first + (self.count if places is None else len(places))
+        for kind, array in self.arrays.items():
+            array[:, first:end] = self.packed(kind) if places is None else array.take(places, 1)
+        self.count = end
+
+
+_ALIVE, _FEASIBLE = _Slot("flags", 0), _Slot("flags", 1)
+
+
+class _Tracked(NamedTuple):
+    """A row whose slack the nodes keep from its first step to its last."""
+
+    row: Row
+    slot: _Slot
+    costs: dict[int, Costs]
+    first: int
+    last: int
+
+
+class _Tree:
+    """The steps of one rule on one problem."""
+
+    def __init__(self, form: NormalForm, rule: Rule, check: Callable[[], None]) -> None:
+        self._form, self._rule, self._check = form, rule, check
+        self._lines: dict[Any, int] = defaultdict(int)
+        self._violation = self._new_slot(reach(*form.rows))
+        self._rows_at: dict[int, list[_Tracked]] = defaultdict(list)
+        self._lookups: dict[int, list[list[Lookup]]] = {}
+        self._beaten = None if form.beats is None else form.rows[-1]
+        self._track_rows()
+        size = sum(np.dtype(kind).itemsize * lines for kind, lines in self._lines.items())
+        self.batch = min(_BATCH, 2**form.size, max(_BATCH_BYTES // (size + form.size // 4), 64))
+
+    def root(self) -> _Nodes:
+        width = max(-(-self._form.size // 8), 1)
+        arrays = {kind: np.zeros((lines, 1), kind) for kind, lines in self._lines.items()}
+        arrays |= {kind: np.zeros((width, 1), np.uint8) for kind in ("bits", "free")}
+        root = _Nodes(arrays | {"flags": np.ones((2, 1), bool)}, 1, 0)
+        for row in self._form.all_rows:
+            bound = sum(lower_bound(product, [], "fixed") for product in row.products)
+            room = initial_slack(row) - bound
+            if row is not self._form.objective and room < 0:
+                root[_ALIVE][:] = False
+            if not row.polynomial.groups and not any(p.factors for p in row.products):
+                self._close(root, row, np.array([room], _number_type(abs(room))))
+        return root
+
+    def advance(self, nodes: _Nodes) -> None:
+        """Take one step. ``nodes`` has room for twice its count."""
         self._check()
-        slack = self._values(-row.polynomial, weight_type(reach(row)))
-        return self._less_bounds(slack, row, self._form.size)
+        t, count = nodes.step, nodes.count
+        charges, fits = self._look_ahead(nodes)
+        free = fits[0] == fits[1] if self._rule.dead_end == "branch" else fits[0] & fits[1]
+        free |= not self._rule.prune
+        of_zero, of_one = self._rule.free_chances(t)
+        value = fits[1] & ~free if of_zero else fits[1] | free
+        nodes.packed("free")[t >> 3] |= free.view(np.uint8) * np.uint8(1 << (t & 7))
+        twins = np.flatnonzero(free) if of_zero and of_one else np.zeros(0, np.intp)
+        nodes[_ALIVE][:] = value & fits[1] | ~value & fits[0]
+        if len(twins):
+            nodes.put(count, twins if len(twins) < count else None)
+            nodes[_ALIVE][count:] = fits[1].take(twins)
+        bits = nodes.packed("bits")
+        bits[t >> 3, :count] |= value.view(np.uint8) * np.uint8(1 << (t & 7))
+        bits[t >> 3, count:] |= 1 << (t & 7)
+        for tracked, (zero, one) in zip(self._rows_at[t], charges, strict=True):
+            slack = nodes[tracked.slot]
+            slack[:count] -= np.where(value, one, zero) if value.any() else zero
+            slack[count:] -= one.take(twins) if len(one) > 1 else one
+            if t == tracked.last:
+                # After its last step a bound is exact, whatever the next bit.
+                exact = self._room(tracked.row, slack, bits, t + 1, False)
+                self._close(nodes, tracked.row, exact)
+        nodes.step += 1
 
-    def _less_bounds(self, slack: Table, row: Row, decided: int) -> Table:
+    def leaves(self, nodes: _Nodes) -> Leaves:
+        numbers = (nodes[slot] for slot in (self._score, self._violation, _FEASIBLE))
+        return Leaves(*map(np.copy, (nodes.packed("bits"), nodes.packed("free"), *numbers)))
+
+    def estimate(self, enough: float) -> float:
+        """Grow the tree, but go on with a random half of the nodes whenever they are too many."""
+        random, population = np.random.default_rng(0), min(_POPULATION, self.batch)
+        nodes, weight = self.root().with_room(2 * population), 1.0
+        while nodes.step < self._form.size and weight * nodes.count <= enough:
+            if nodes.count > population:
+                weight *= nodes.count / population
+                nodes.put(0, random.permutation(nodes.count)[:population])
+            self.advance(nodes)
+        return weight * nodes.count
+
+    def _look_ahead(self, nodes: _Nodes) -> tuple[list[list[Column]], list[Column]]:
+        """What each value of the next bit costs each of its rows, and whether it fits them all."""
+        t, bits = nodes.step, nodes.packed("bits")
+        if t not in self._lookups:
+            self._lookups[t] = [
+                [Lookup([((), c.constant), *c.items()], r.slot.kind) for c in r.costs[t]]
+                for r in self._rows_at[t]
+            ]
+        charges = [[lookup(bits) for lookup in pair] for pair in self._lookups[t]]
+        fits = [nodes[_ALIVE].copy(), nodes[_ALIVE].copy()]
+        for tracked, pair in zip(self._rows_at[t], charges, strict=True):
+            slack = nodes[tracked.slot]
+            if t == tracked.first:
+                slack[:] = initial_slack(tracked.row)
+            if self._rule.prune and tracked.row is not self._form.objective:
+                for value, charge in enumerate(pair):
+                    fits[value] &= self._room(tracked.row, slack, bits, t, bool(value)) >= charge
+        return charges, fits
+
+    def _room(self, row: Row, slack: Column, bits: Column, t: int, value: bool) -> Column:
+        adaptive = self._rule.product_bound == "adaptive"
         for product in row.products:
-            slack = slack - self._bound(product, decided, slack.dtype)
+            slack = slack - product_bound(product, bits, t, value, adaptive, slack.dtype)
         return slack
 
-    def _bound(self, product: Product, decided: int, dtype: Any) -> Table:
-        """``branching.lower_bound`` at every node of one level."""
-        settled = self._constant(product.coefficient, dtype)
-        low = high = self._constant(1, dtype)
-        for factor in sorted(product.factors, key=lambda factor: factor.bits[-1]):
-            on, off = self._constant(factor.on, dtype), self._constant(factor.off, dtype)
-            seen = [self._bit(t) for t in factor.bits if t < decided]
-            if len(seen) == len(factor.bits):
-                settled = settled * np.where(reduce(np.logical_and, seen), on, off)
-                continue
-            if self._adaptive and seen:
-                on = np.where(reduce(np.logical_and, seen), on, off)
-            ends = (low * on, low * off, high * on, high * off)
-            low, high = reduce(np.minimum, ends), reduce(np.maximum, ends)
-        return settled if low is high else np.minimum(settled * low, settled * high)
+    def _close(self, nodes: _Nodes, row: Row, slack: Column) -> None:
+        if row is self._form.objective:
+            nodes[self._score][:] = slack
+            return
+        violation = nodes[self._violation]
+        violation += np.minimum(slack, 0).astype(violation.dtype, copy=False)
+        if row is not self._beaten:
+            nodes[_FEASIBLE][:] &= slack >= 0
 
-    def _values(self, polynomial: Polynomial, dtype: Any) -> Table:
-        return self._sum([((), polynomial.constant), *polynomial.items()], dtype)
+    def _track_rows(self) -> None:
+        """Give each row a slot, which a later row takes over once this one is closed."""
+        self._score = self._new_slot(reach(self._form.objective))
+        rows = [(costs, row) for row in self._form.all_rows if (costs := step_costs(row))]
+        spare: dict[Any, list[_Slot]] = defaultdict(list)
+        opening, closing = defaultdict(list), defaultdict(list)
+        for costs, row in rows:
+            opening[min(costs)].append((costs, row))
+        for t in range(self._form.size):
+            self._check()
+            for costs, row in opening[t]:
+                if row is self._form.objective:
+                    slot = self._score
+                else:
+                    same = spare[_number_type(largest := reach(row))]
+                    slot = same.pop() if same else self._new_slot(largest)
+                    closing[max(costs)].append(slot)
+                tracked = _Tracked(row, slot, costs, t, max(costs))
+                for step in costs:
+                    self._rows_at[step].append(tracked)
+            for slot in closing[t]:
+                spare[slot.kind].append(slot)
 
-    def _sum(self, terms: list[tuple[Monomial, int]], dtype: Any) -> Table:
-        """Horner's scheme by last bit, so that the table doubles only once for each bit."""
-        total = self._constant(sum(weight for bits, weight in terms if not bits), dtype)
-        by_last = defaultdict(list)
-        for bits, weight in terms:
-            if bits:
-                by_last[bits[-1]].append((bits[:-1], weight))
-        for t in sorted(by_last):
-            with_bit = total + self._sum(by_last[t], dtype)
-            total = np.concatenate(np.broadcast_arrays(total, with_bit), axis=-1 - t)
-        return total
-
-    def _bit(self, t: int) -> Table:
-        return np.array([False, True]).reshape((1,) * (self._form.size - t) + (2,) + (1,) * t)
-
-    def _constant(self, value: int, dtype: Any) -> Table:
-        # The spare first axis keeps this an array when there are no bits.
-        return np.full((1,) * (self._form.size + 1), value, dtype)
-
-    def _flat(self, table: Table) -> Table:
-        return np.broadcast_to(table, (1, *self._shape)).reshape(-1)
+    def _new_slot(self, largest: int) -> _Slot:
+        kind = _number_type(largest)
+        self._lines[kind] += 1
+        return _Slot(kind, self._lines[kind] - 1)
 
 
-def path_probabilities(leaves: Table, free: Table, rule: Rule) -> NDArray[np.float64]:
-    """The probability of each of the reachable ``leaves``, whose free choices are ``free``."""
-    size = len(rule.reference)
-    leave, follow = sorted(rule.free_chances(0)) if size else (1.0, 1.0)
-    departures = (leaves ^ np.uint32(leaf_number(rule.reference))) & free
-    powers = np.arange(size + 1)
-    left = (leave**powers)[np.bitwise_count(departures)]
-    return left * (follow**powers)[np.bitwise_count(free ^ departures)]
+def _number_type(largest: int) -> Any:
+    """The narrowest type with room for sums and differences of numbers up to ``largest``."""
+    fitting = (kind for kind in (np.int8, np.int32) if 2 * largest < np.iinfo(kind).max)
+    return next(fitting, weight_type(largest))

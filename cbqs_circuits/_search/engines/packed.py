@@ -1,0 +1,66 @@
+"""Polynomials and bounds on products, evaluated on many packed assignments at once."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from ..._model.normal import Product
+from ..._model.polynomial import Monomial
+from .leaves import BYTE_BITS, Column, Packed
+
+
+def bit_of(bits: Packed, t: int) -> Column:
+    return bits[t >> 3] & 1 << (t & 7) != 0
+
+
+class Lookup:
+    """A polynomial as a table for each byte. A term that spans bytes gives up its last bit."""
+
+    def __init__(self, terms: Iterable[tuple[Monomial, int]], dtype: Any) -> None:
+        self._constant = np.zeros(1, dtype)
+        self._tables: dict[int, Column] = defaultdict(lambda: np.zeros(256, dtype))
+        spanning = defaultdict(list)
+        for bits, weight in terms:
+            if not bits:
+                self._constant += weight
+            elif bits[0] >> 3 == bits[-1] >> 3:
+                self._tables[bits[0] >> 3][BYTE_BITS[:, np.array(bits) & 7].all(axis=1)] += weight
+            else:
+                spanning[bits[-1]].append((bits[:-1], weight))
+        self._rests = {t: Lookup(rest, dtype) for t, rest in spanning.items()}
+
+    def __call__(self, bits: Packed) -> Column:
+        """The value at each assignment, or one value if it is the same for all."""
+        total = self._constant
+        for byte, table in self._tables.items():
+            total = total + table.take(bits[byte])
+        for t, rest in self._rests.items():
+            total = total + rest(bits) * bit_of(bits, t)
+        return total
+
+
+def product_bound(
+    product: Product, bits: Packed, t: int, value: bool, adaptive: bool, dtype: Any
+) -> Column:
+    """``branching.lower_bound`` for each assignment's first t bits, followed by ``value``."""
+    settled = np.full(1, product.coefficient, dtype)
+    low = high = np.ones(1, dtype)
+    for factor in product.factors:
+        weights = np.array([factor.off, factor.on], dtype)
+        off, on = weights[:1], weights[1:]
+        if factor.bits[-1] <= t or adaptive:
+            if t in factor.bits and not value:
+                on = off
+            elif seen := [bit_of(bits, i) for i in factor.bits if i < t]:
+                on = weights.take(reduce(np.logical_and, seen))
+        if factor.bits[-1] <= t:
+            settled = settled * on
+        else:
+            ends = (low * on, low * off, high * on, high * off)
+            low, high = reduce(np.minimum, ends), reduce(np.maximum, ends)
+    return settled if low is high else np.minimum(settled * low, settled * high)
