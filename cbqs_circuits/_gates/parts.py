@@ -101,6 +101,8 @@ class Routine:
     inverted: bool = False
     #: The qubits that its gate covers, where these are not just the ones that it touches.
     span: Qubits | None = None
+    #: For drawings of an oracle: the score or the violation that it marks all above.
+    to_beat: int | None = None
 
     @property
     def qubits(self) -> Qubits:

@@ -91,6 +91,8 @@ class NormalForm:
     rows: tuple[Row, ...]
     objective: Row
     unit: Fraction
+    #: How many pairs of rows come from an equality.
+    equalities: int = 0
     #: If set, the last row says that the score is above this.
     beats: int | None = None
 
@@ -144,9 +146,9 @@ def normal_form(problem: Problem) -> NormalForm:
         else:
             rows.append(row if constraint.sense == "<=" else -row)
     cost, scale = encoding.row("objective", problem._objective, 0)
-    if problem.sense == "min":
-        return NormalForm(problem.num_bits, tuple(rows), cost, Fraction(-1, scale))
-    return NormalForm(problem.num_bits, tuple(rows), -cost, Fraction(1, scale))
+    objective, sign = (cost, -1) if problem.sense == "min" else (-cost, 1)
+    equalities = sum(constraint.sense == "==" for constraint in problem._constraints)
+    return NormalForm(problem.num_bits, tuple(rows), objective, Fraction(sign, scale), equalities)
 
 
 def check_expansion(polynomial: Polynomial, summands: NDArray[np.int64]) -> None:

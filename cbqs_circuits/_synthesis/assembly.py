@@ -8,9 +8,8 @@ import numpy as np
 
 from .._gates.parts import Part, Routine
 from .._model.branching import Rule
+from .frame import Frame, OracleBuilder, Score
 from .layout import Layout
-from .oracles import Oracles
-from .preparation import Preparation
 from .ranges import Ranges
 
 
@@ -19,8 +18,8 @@ class Assembly:
 
     def __init__(self, ranges: Ranges, rule: Rule, order: Sequence[int], layout: Layout) -> None:
         self.layout = layout
-        self.preparation: Preparation = layout.preparation(ranges, rule, order, layout)
-        self._oracles: Oracles = layout.oracles(self.preparation)
+        self.preparation: Frame = layout.preparation(ranges, rule, order, layout)
+        self._oracles: OracleBuilder = layout.oracles(self.preparation)
         self.registers = self.preparation.registers
         if len(self._oracles.work):
             self.registers["work"] = self._oracles.work
@@ -30,10 +29,13 @@ class Assembly:
         self.reflection = self._routine("S_0", self._oracles.reflection(), "reflection")
 
     def oracle(self, to_beat: int | None) -> Routine:
-        return self._routine("S_F", self._oracles.objective(to_beat), "oracle")
+        return self._routine("S_F", self._oracles.objective(to_beat), "oracle", to_beat)
 
     def violation_oracle(self, to_beat: int) -> Routine:
-        return self._routine("S_V", self._oracles.violation(to_beat), "oracle")
+        return self._routine("S_V", self._oracles.violation(to_beat), "oracle", to_beat)
+
+    def score(self) -> Score:
+        return self._oracles.score()
 
     def iterate_parts(self, oracle: Routine) -> list[Part]:
         return [oracle, self.state_preparation.inverse(), self.reflection, self.state_preparation]
@@ -41,5 +43,7 @@ class Assembly:
     def iterate(self, oracle: Routine) -> Routine:
         return self._routine("iterate", self.iterate_parts(oracle), "")
 
-    def _routine(self, name: str, parts: Sequence[Part], stage: str) -> Routine:
-        return Routine(name, parts, self.registers, stage, span=self._span)
+    def _routine(
+        self, name: str, parts: Sequence[Part], stage: str, to_beat: int | None = None
+    ) -> Routine:
+        return Routine(name, parts, self.registers, stage, span=self._span, to_beat=to_beat)

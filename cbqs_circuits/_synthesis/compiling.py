@@ -92,7 +92,8 @@ def compile(
 
 def narrowest(problem: Problem, **options: Any) -> Program:
     """The program with the fewest qubits, for simulators whose cost follows the qubits."""
-    return compile(problem, "narrow", **options)
+    programs = (compile(problem, name, **options) for name in ("compact", "narrow"))
+    return min(programs, key=lambda program: program.num_qubits)
 
 
 def _by_step(bias: Any, steps: Sequence[int]) -> float | tuple[float, ...]:

@@ -30,14 +30,14 @@ class Layout:
 
     name: str
     style: Style
-    #: Lays out the registers and builds the steps: a kind of ``Preparation``.
+    #: Lays out the registers and builds the steps: a kind of ``Frame``.
     preparation: Callable[..., Any]
-    #: Builds S_F and S_0: a kind of ``Oracles``.
+    #: Builds S_F and S_0: a kind of ``OracleBuilder``.
     oracles: Callable[..., Any]
     #: How a slack is kept and checked: a kind of ``RowCircuit``.
-    row: Callable[..., Any]
+    row: Any = None
     #: How a cost is summed into a register: one of the loaders of ``costs``.
-    load: Callable[..., Any]
+    load: Any = None
     #: Whether S_F computes the objective by itself, where others keep it up within G.
     objective_in_oracle: bool = False
     #: Whether the checks that cannot fail are made all the same.
@@ -49,3 +49,5 @@ class Layout:
     lanes: int = 0
     #: Sets of work qubits, so that this many rows can add at the same time.
     benches: int = 1
+    #: The qubits that a layout with no lanes or benches may fill.
+    qubits: int = 0

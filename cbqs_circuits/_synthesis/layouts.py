@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from .compact.oracles import CompactOracles
+from .compact.preparation import CompactPreparation
 from .costs import by_carry_save, by_rotations
 from .layout import Layout, Style
 from .oracles import Oracles
-from .planning import MOST_BENCHES, Filling
+from .planning import MOST_BENCHES, Filling, spreading
 from .preparation import Preparation
 from .row import RowCircuit
 from .row_kinds import ComparedRow, FourierRow, MixedRow
@@ -42,6 +44,14 @@ _PAPER = Layout(
     checks_all=True,
     benches=MOST_BENCHES,
 )
+_COMPACT = Layout(
+    "compact",
+    Style(sums="narrow", thrifty=True),
+    CompactPreparation,
+    CompactOracles,
+    objective_in_oracle=True,
+    fit=spreading,
+)
 _TOFFOLI = Layout(
     "toffoli",
     Style(carry="ripple", rotates=False),
@@ -51,4 +61,4 @@ _TOFFOLI = Layout(
     load=by_carry_save,
 )
 
-LAYOUTS = {one.name: one for one in (_BALANCED, _SHALLOW, _NARROW, _PAPER, _TOFFOLI)}
+LAYOUTS = {one.name: one for one in (_BALANCED, _SHALLOW, _NARROW, _COMPACT, _PAPER, _TOFFOLI)}

@@ -11,6 +11,7 @@ from .._gates.chunk import Qubits
 from .._gates.parts import Builder, Part, Workspace
 from ..arithmetic import FourierAddConstant, LessThan
 from .accumulator import Accumulator, write_constant
+from .frame import OracleBuilder, Score
 from .logic import Condition, Logic, Wire, is_zero
 from .preparation import Preparation
 from .ranges import signed_width
@@ -19,11 +20,8 @@ from .ranges import signed_width
 _ONE_TREE = 32
 
 
-class Oracles:
-    """Builds the routines that stand between G and G†, on G's work qubits.
-
-    Creating it adds work qubits until each routine fits for every threshold.
-    """
+class Oracles(OracleBuilder):
+    """Oracles that read the registers which G has filled, and use its work qubits."""
 
     def __init__(self, preparation: Preparation) -> None:
         self._preparation, self._style = preparation, preparation.layout.style
@@ -32,13 +30,12 @@ class Oracles:
         self._workspace = Workspace(work, numbering)
         self.objective(preparation.ranges.least_threshold)
         self.objective(None)
-        self.violation(self._fixed_violation() - 1)
+        self.violation(preparation.ranges.fixed_violation - 1)
         self.reflection()
         self.work = self._workspace.qubits
         self._workspace = Workspace(self.work)
 
     def objective(self, to_beat: int | None) -> list[Part]:
-        """Phase -1 on the feasible assignments whose score is above ``to_beat``."""
         preparation, logic = self._preparation, self._logic()
         ranges = preparation.ranges.objective
         if preparation.ranges.doomed or (to_beat is not None and to_beat >= ranges.greatest):
@@ -51,9 +48,8 @@ class Oracles:
         return logic.out.parts
 
     def violation(self, to_beat: int) -> list[Part]:
-        """Phase -1 on the assignments whose negative slacks sum to more than ``to_beat``."""
         preparation, logic = self._preparation, self._logic()
-        out, to_beat = logic.out, to_beat - self._fixed_violation()
+        out, to_beat = logic.out, to_beat - preparation.ranges.fixed_violation
         rows = [] if preparation.ranges.always_feasible else preparation.rows
         least = sum(row.ranges.least for row in rows)
         better: Condition = to_beat < least
@@ -72,7 +68,6 @@ class Oracles:
         return out.parts
 
     def reflection(self) -> list[Part]:
-        """2|0⟩⟨0| - 1 on the bits."""
         logic, bits = self._logic(), self._preparation.registers["bits"]
         zeros = is_zero(bits)
         if len(bits) > _ONE_TREE and not self._style.thrifty:
@@ -83,13 +78,18 @@ class Oracles:
         logic.negate_phase([], 0)
         return logic.out.parts
 
+    def score(self) -> Score:
+        preparation, ranges = self._preparation, self._preparation.ranges
+        if ranges.beating:
+            return Score([], preparation.rows[-1].slack.qubits, ranges.beats + 1)
+        if preparation.objective:
+            return Score([], preparation.objective.slack.qubits, 0)
+        out, least = self._logic().out, ranges.objective.least
+        return Score(out.parts, self._margin(out, least), least + 1)
+
     def _logic(self) -> Logic:
         self._workspace.held = 0
         return Logic(Builder(self._workspace), self._style.thrifty)
-
-    def _fixed_violation(self) -> int:
-        """The violation of the rows that have no variables."""
-        return sum(row.initial for row in self._preparation.ranges.rows if not row.steps)
 
     def _feasible(self) -> list[Condition]:
         preparation = self._preparation
@@ -110,6 +110,11 @@ class Oracles:
                 return Wire(int(margin[-1]), 0)
         if preparation.objective:
             return _exceeds(out, preparation.objective.slack.qubits, to_beat)
+        return Wire(int(self._margin(out, to_beat)[-1]), 0)
+
+    def _margin(self, out: Builder, to_beat: int) -> Qubits:
+        """Work qubits that hold the score less ``to_beat + 1``."""
+        preparation = self._preparation
         ranges = preparation.ranges.objective
         spread = ranges.greatest - ranges.least
         register = out.take(signed_width(-spread, spread - 1))
@@ -118,7 +123,7 @@ class Oracles:
         for t in ranges.steps:
             with row.step(out, t, int(preparation.bits[t]), out.workspace):
                 pass
-        return Wire(int(register[-1]), 0)
+        return register
 
 
 def _exceeds(out: Builder, score: Qubits, to_beat: int) -> Condition:

@@ -44,6 +44,15 @@ def filled(fitter: Fitter, bare: Layout, budget: int) -> Assembly:
         aim -= assembly.num_qubits - budget
 
 
+def spreading(fitter: Fitter, bare: Layout, max_qubits: int | None) -> Assembly:
+    """For a layout that is told how many qubits it may fill."""
+    if max_qubits is not None:
+        assembly = fitter.assemble(replace(bare, qubits=max_qubits))
+        if assembly.num_qubits <= max_qubits:
+            return assembly
+    return fitter.assemble(bare)
+
+
 class _Planner:
     """Shares spare qubits between lanes, which hide loading, and benches, which hide adding."""
 

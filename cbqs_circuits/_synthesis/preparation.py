@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
@@ -10,16 +9,15 @@ from contextlib import ExitStack
 import numpy as np
 
 from .._gates.chunk import Qubits
-from .._gates.parts import Builder, Numbering, Routine, Workspace
+from .._gates.parts import Builder, Routine, Workspace
 from .._model.branching import Rule
 from .._support.progress import progress_bar
 from ..arithmetic import FanOut
 from .branch import Branch
 from .costs import Lanes, dense_costs, lane_width
+from .frame import Frame
 from .layout import Layout
-from .products import ProductRegisters, magnitude_width, picks
 from .ranges import Ranges, RowRanges
-from .registers import Registers
 from .row import RowCircuit
 
 # Beyond this many rows, their slacks share one register.
@@ -28,20 +26,13 @@ _NAMED_ROWS = 16
 _TINY = 3
 
 
-class Preparation:
-    """Lays out the registers and builds every U_t."""
+class Preparation(Frame):
+    """Gives each row a register for its slack, and builds every U_t."""
 
     def __init__(self, ranges: Ranges, rule: Rule, order: Sequence[int], layout: Layout) -> None:
-        self.ranges, self.rule, self.layout = ranges, rule, layout
-        self.numbering = Numbering()
-        self.registers = Registers()
-        #: The qubit of the bit that each step decides.
-        self.bits = self._register("bits", ranges.size)[list(order)]
+        super().__init__(ranges, rule, order, layout)
         self.rows, self.objective = self._lay_out_rows()
-        #: The rows that G keeps up, with the objective if it is one of them.
         self.kept = [*self.rows, self.objective] if self.objective else self.rows
-        #: Those of them that each step touches.
-        self.rows_at: dict[int, list[RowCircuit]] = defaultdict(list)
         for row in self.kept:
             for t in row.ranges.steps:
                 self.rows_at[t].append(row)
@@ -65,16 +56,7 @@ class Preparation:
     ) -> RowCircuit:
         """The circuit of one row, whose products get their registers from ``take``."""
         checked = any(step.checked for step in ranges.steps.values())
-        adaptive = checked and self.rule.product_bound == "adaptive"
-        products = [
-            ProductRegisters(
-                product,
-                {pick: take(magnitude_width(product)) for pick in picks(product, checked)},
-                self.layout.style,
-                adaptive,
-            )
-            for product in ranges.row.products
-        ]
+        products = self.products(ranges.row, take, checked)
         return self.layout.row(ranges, register, self.bits, self.layout, products, lanes)
 
     def _lay_out_rows(self) -> tuple[list[RowCircuit], RowCircuit | None]:
@@ -109,15 +91,6 @@ class Preparation:
             for value, costs in dense.items()
             if costs
         }
-
-    def _register(self, name: str, width: int) -> Qubits:
-        qubits = self.numbering.fresh(width)
-        self._name_since(name, self.numbering.count - width)
-        return qubits
-
-    def _name_since(self, name: str, start: int) -> None:
-        if self.numbering.count > start:
-            self.registers[name] = np.arange(start, self.numbering.count, dtype=np.int32)
 
     def _workspace(self) -> Workspace:
         return Workspace(numbering=self.numbering)
@@ -154,7 +127,7 @@ class Preparation:
                     out.add(FanOut(benches), bit, copies)
             if len(copies):
                 out.add(FanOut(benches), bit, copies, inverted=True)
-        return Routine(f"U_{t}", out.parts, self.registers, "state preparation")
+        return self._routine(t, out.parts)
 
     def _spaces(self, bench: int, position: int) -> tuple[Workspace, Workspace]:
         """A row's bench, and where it holds qubits across the decision."""
@@ -163,19 +136,17 @@ class Preparation:
         return self._benches[bench], self._held[position]
 
     def _decide(self, out: Builder, t: int, vetoes: tuple[list[int], list[int]]) -> None:
-        rotate_at_dead_end = self.rule.dead_end == "branch"
-        if self.ranges.doomed and self.rule.prune and not rotate_at_dead_end:
+        if self._never_branches:
             return
-        zero, one = self.rule.free_chances(t)
         before = self._dead_ends_so_far
         self._dead_ends_so_far += t in self.ranges.dead_ends
         block = Branch(
-            2 * math.atan2(math.sqrt(one), math.sqrt(zero)),
+            self._angle(t),
             len(vetoes[0]),
             len(vetoes[1]),
             before.bit_length(),
             self._dead_ends_so_far.bit_length(),
-            rotate_at_dead_end,
+            self.rule.dead_end == "branch",
             self.layout.style,
         )
         out.add(block, self.bits[t], *vetoes, self.dead_ends[: block.counted_after])

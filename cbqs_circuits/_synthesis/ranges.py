@@ -50,11 +50,18 @@ class Ranges:
     #: The row that says that the score is above ``beats``, if there is one and it can fail.
     beating: RowRanges | None = None
     beats: int = 0
+    #: The most rows that fail together: of the two rows of an equality, only one can.
+    most_failing: int = 0
 
     @property
     def always_feasible(self) -> bool:
         """Whether every path through the branching tree ends feasible."""
         return not (self.doomed or self.dead_ends or (self.rows and not self.pruned))
+
+    @property
+    def fixed_violation(self) -> int:
+        """The violation of the rows that have no variables."""
+        return sum(row.initial for row in self.rows if not row.steps)
 
     @property
     def least_threshold(self) -> int:
@@ -73,6 +80,7 @@ def analyse(form: NormalForm, rule: Rule, *, check_all: bool = False) -> Ranges:
     rows = [_row_ranges(row, k, product_bound, checks) for k, row in enumerate(form.rows)]
     objective = _row_ranges(form.objective, len(rows), product_bound, "none")
     ranges = Ranges(form.size, [row for row in rows if row.least < 0], objective, doomed)
+    ranges.most_failing = min(len(ranges.rows), len(rows) - form.equalities)
     ranges.pruned = rule.prune
     if form.beats is not None and rows[-1].least < 0 and rows[-1].steps:
         ranges.beating, ranges.beats = rows[-1], form.beats

@@ -12,6 +12,7 @@ _CONTENTS = {
     "slack": "the slack of every row",
     "objective": "the objective, scaled to a whole number to be maximised",
     "lanes": "costs of coming steps; clean after G",
+    "sums": "the slack of the row that was last checked; clean after G",
     "products": "the magnitudes of product terms",
     "dead_ends": "a count of dead ends: 0 when feasible",
     "work": "clean between steps",

@@ -15,7 +15,6 @@ from ..._model.polynomial import Weights
 from ..._support.errors import check_integer, check_type
 from ..._support.progress import progress_bar
 from ..._support.tables import Table, Tabular
-from ..._synthesis.branch import Branch
 from ..._synthesis.program import Program
 from ..._synthesis.row import RowCircuit
 from .path_choice import PathChooser
@@ -112,7 +111,7 @@ class _Check:
         self.amplitudes[t] = np.sqrt(chances)
         for part in self.preparation.steps[t].parts():
             self.state.run(part)
-            if isinstance(part, Call) and isinstance(part.block, Branch):
+            if isinstance(part, Call) and part.block.kind == "branching":
                 self._expect_amplitudes(self.state.project(bit, values), self.amplitudes[t])
         self.state.expect(as_qubits(bit), np.where(values, math.pi, 0)[:, None], "the bit is wrong")
         self.state.expect(self.work, 0, "a work qubit is left dirty")
@@ -128,8 +127,10 @@ class _Check:
         self.state.expect(
             self.preparation.bits, np.where(self.walk.bits, math.pi, 0), "a bit has changed"
         )
-        lanes = self.assembly.registers.get("lanes", NO_QUBITS)
-        self.state.expect(lanes, 0, "a lane is left dirty")
+        for name, one in (("lanes", "a lane"), ("sums", "a sum")):
+            self.state.expect(
+                self.assembly.registers.get(name, NO_QUBITS), 0, f"{one} is left dirty"
+            )
         for row in self.preparation.kept:
             self._expect_final(row)
         self._expect_signs(self.state, 1)

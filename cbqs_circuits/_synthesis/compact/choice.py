@@ -1,0 +1,114 @@
+"""The decision of a step, by controls alone."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ..._gates.block import Block
+from ..._gates.chunk import Qubits
+from ..._gates.parts import Builder
+from ..logic import Condition, Wire, is_zero, negated
+from .demands import Judge
+from .plan import Demands
+from .space import Space
+from .vetoes import Veto
+
+
+@dataclass(frozen=True)
+class Choice(Block):
+    """Takes ``choice`` from 0 to what the rule says, and counts a dead end.
+
+    The vetoes of 0 and of 1 are in the qubits of ``inputs``. With no angle it only counts.
+    """
+
+    angle: float | None
+    vetoes: tuple[Veto, Veto]
+    inputs: int
+    #: The width of the count of dead ends after this step, and whether this step can be one.
+    counted: int
+    may_end: bool
+    rotate_at_dead_end: bool
+    #: The most covers that can veto a value together, and the work qubits that it may take.
+    most_failing: int
+    room: int
+
+    name = "branch"
+    kind = "branching"
+
+    @property
+    def registers(self) -> dict[str, int]:
+        return {"choice": 1, "inputs": self.inputs, "dead_ends": self.counted}
+
+    def _emit(self, out: Builder, *registers: Qubits) -> None:
+        (bit,), inputs, counter = registers
+        space = Space(out, self.room)
+        both = [Demands(veto.renamed(inputs.tolist()), []) for veto in self.vetoes]
+        judge = Judge(space, self.most_failing)
+
+        def fitting() -> list[list[Condition]]:
+            fits = judge.fits(both)
+            return list(map(space.shortened, fits)) if self.may_end else fits
+
+        with judge.computed(fitting) as (zero, one):
+            if self.may_end:
+                with judge.computed(lambda: [_neither(space, zero, one)]) as (dead_end,):
+                    space.increment(counter, dead_end)
+            if self.angle is not None:
+                alive = is_zero(counter)
+                with judge.computed(lambda: [space.shortened(alive) if zero else alive]) as (
+                    lives,
+                ):
+                    self._turn(space, int(bit), self.angle, lives, zero, one)
+
+    def _turn(
+        self,
+        space: Space,
+        bit: int,
+        free: float,
+        alive: list[Condition],
+        zero: list[Condition],
+        one: list[Condition],
+    ) -> None:
+        """Move the bit's angle by reflections, each an X between two rotations.
+
+        A reflection swaps two angles, and needs no flag however many controls it has.
+        """
+        dead = free if self.rotate_at_dead_end else 0.0
+        swaps: list[tuple[list[Condition], float, float]]
+        if zero and one:
+            neither = free - math.pi
+            swaps = [(zero, neither, 0.0), (one, 0.0, free)]
+        elif zero or one:
+            neither = math.pi if zero else 0.0
+            swaps = [(zero or one, neither, free)]
+        else:
+            neither, swaps = free, []
+        swaps = [(alive + conditions, a, b) for conditions, a, b in swaps]
+        angle = dead if alive else neither
+        if alive and dead != neither:
+            swaps.insert(0, (alive, dead, neither))
+        if swaps and len(swaps[0][0]) == 1 and isinstance(wire := swaps[0][0][0], Wire):
+            # Starting from the other angle saves the two X gates of a control on 0.
+            angle = angle if wire.value else swaps[0][2]
+            swaps[0] = ([Wire(wire.qubit)], *swaps[0][1:])
+        for conditions, a, b in swaps:
+            turn = (math.pi - a - b) / 2
+            _rotate(space.out, angle + turn, bit)
+            space.flip(bit, conditions)
+            angle = -turn
+        _rotate(space.out, angle, bit)
+
+
+def _rotate(out: Builder, angle: float, bit: int) -> None:
+    if abs(angle) > 1e-15:
+        out.ry(angle, bit)
+
+
+def _neither(space: Space, zero: list[Condition], one: list[Condition]) -> list[Condition]:
+    short, long = sorted((zero, one), key=len)
+    if len(long) == 1:
+        return [negated(short[0]), negated(long[0])]
+    if len(short) == 1:
+        return [space.odd([[negated(short[0])], [negated(short[0]), *long]])]
+    return [space.odd([[], zero, one, zero + one])]
