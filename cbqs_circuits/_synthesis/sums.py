@@ -57,7 +57,7 @@ class FourierSum(Block):
 
     @property
     def _operand(self) -> str:
-        return _described(self.polynomial)
+        return described(self.polynomial)
 
     def _emit(self, out: Builder, *registers: Qubits) -> None:
         control, inputs, total = registers
@@ -83,7 +83,7 @@ class FourierSum(Block):
         count, degree = factors.shape
         batch, terms = self._batch(degree, count), np.arange(count, dtype=np.int32)
         held = work[: batch * (degree - 1)].reshape(batch, degree - 1)[terms % batch]
-        layers, values = _conjunctions(factors, held)
+        layers, values = conjunctions(factors, held)
         # Rotations are made on term and bit numbers, which sort them, and get their qubits after.
         turns = rotations(weights, terms, np.arange(self.width, dtype=np.int32))
         bits, owners = turns.qubits[:, 0].copy(), turns.qubits[:, 1].copy()
@@ -132,7 +132,7 @@ class CarrySaveSum(Block):
 
     @property
     def _operand(self) -> str:
-        return _described(self.polynomial)
+        return described(self.polynomial)
 
     def _emit(self, out: Builder, *registers: Qubits) -> None:
         inputs, total, partials = registers
@@ -150,7 +150,7 @@ class CarrySaveSum(Block):
         chunks, values, start = [Chunk.of(X, partials[0])], [partials[:1]], 1
         for _, factors in _placed(self.polynomial, inputs):
             held = partials[start : start + factors.size - len(factors)]
-            layers, value = _conjunctions(factors, held.reshape(len(factors), -1))
+            layers, value = conjunctions(factors, held.reshape(len(factors), -1))
             chunks += layers
             values.append(value)
             start += held.size
@@ -161,7 +161,7 @@ class CarrySaveSum(Block):
         return Chunk.join([*chunks, Chunk(ops, qubits[:count], np.zeros(count))]), used
 
 
-def _described(polynomial: Polynomial) -> str:
+def described(polynomial: Polynomial) -> str:
     if not polynomial.groups:
         return brief(polynomial.constant)
     return counted(polynomial.size + bool(polynomial.constant), "term")
@@ -179,7 +179,7 @@ def _placed(polynomial: Polynomial, inputs: Qubits) -> list[tuple[Weights, Qubit
     return [(w, inputs[np.searchsorted(variables, v)]) for w, v in polynomial.groups]
 
 
-def _conjunctions(factors: Qubits, held: Qubits) -> tuple[list[Chunk], Qubits]:
+def conjunctions(factors: Qubits, held: Qubits) -> tuple[list[Chunk], Qubits]:
     """Toffoli layers that AND each row of ``factors`` as a tree, and where the results are."""
     queue, layers = list(factors.T), []
     for target in held.T:

@@ -1,0 +1,1 @@
+"""The layout for error-corrected machines: sums with the fewest paid Toffolis."""

@@ -1,0 +1,177 @@
+"""The ``toffoli`` layout, and how it spends qubits on windows and deferred sums."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..assembly import Assembly
+from ..fitting import Fitter
+from ..layout import Style
+from ..oracles import Oracles
+from ..ranges import Ranges, RowRanges
+from ..row import RowCircuit
+from .centring import Share, share_of
+from .deferral import Deferral, deferral
+from .heap import Indices
+from .preparation import WindowedLayout, WindowedPreparation, by_carry_save
+from .pricing import LinearTerms
+from .windows import product_count
+
+# Without max_qubits, the qubits a bit that windows and partial sums may take.
+_SPARE_PER_BIT = 18.5
+# A window's CNOTs double with each further bit.
+_WINDOWS = range(3, 11)
+# Deferred sums gain nothing from less room or fewer terms than the first, or more than the second.
+_LEAST_ROOM, _MOST_ROOM = 48, 1 << 16
+# A plan with more qubits must save this share of the Toffolis.
+_WORTH = 0.005
+
+
+def _fit(fitter: Fitter, bare: WindowedLayout, max_qubits: int | None) -> Assembly:
+    """Plan from estimates, and plan again with less if the real circuit is too wide."""
+    planner = _Planner(fitter.ranges)
+    if max_qubits is None:
+        spare = int(_SPARE_PER_BIT * fitter.ranges.size)
+        return fitter.assemble(planner.layout(bare, spare, min(spare, planner.natural_room)))
+    spare, tries = max_qubits - planner.fixed, 0
+    while spare > 0:
+        layout = planner.layout(bare, spare, min(spare, _MOST_ROOM))
+        assembly = fitter.assemble(layout)
+        if assembly.num_qubits <= max_qubits:
+            return assembly
+        spare -= (assembly.num_qubits - max_qubits + spare // 100) << tries
+        tries += 1
+    narrowest = replace(bare, style=replace(bare.style, carry="ripple"))
+    options = [fitter.assemble(layout) for layout in (bare, narrowest)]
+    return min(options, key=lambda one: max(one.num_qubits, max_qubits))
+
+
+TOFFOLI = WindowedLayout(
+    "toffoli",
+    Style(carry="temporary", rotates=False),
+    WindowedPreparation,
+    Oracles,
+    row=RowCircuit,
+    load=by_carry_save,
+    fit=_fit,
+)
+
+
+class _Option(NamedTuple):
+    #: For windows and for the partial sums of one step.
+    qubits: float
+    toffolis: float
+    starts: Indices
+    deferrals: tuple[Deferral, ...]
+
+
+class _Planner:
+    """Counts the paid Toffolis of G for each size of window, with and without each deferral."""
+
+    def __init__(self, ranges: Ranges) -> None:
+        kept = ranges.rows if ranges.beating else [*ranges.rows, ranges.objective]
+        self._size, self._rows = ranges.size, [row for row in kept if row.steps]
+        self.fixed = ranges.size + sum(row.width for row in self._rows)
+        self._adders = 2 * max((row.width for row in self._rows), default=0)
+        found = self._shares(centre=True)
+        counting = ranges.size * ranges.size.bit_length()
+        self._counts_ones = sum(share.saving for share, *_ in found) > counting
+        if not self._counts_ones:
+            found = self._shares(centre=False)
+        self._terms = LinearTerms([share.terms for share, *_ in found]) if found else None
+        places = np.array([place for _, *place in found], np.int64).reshape(-1, 3)
+        self._indices, self._steps, self._checked = places.T
+
+    @cached_property
+    def natural_room(self) -> int:
+        """About the qubits that adding one step's cost by its set bits would take."""
+        terms = self._terms
+        return 2 * int(np.bincount(terms.owners, terms.set_bits).max(initial=0)) if terms else 0
+
+    def layout(self, bare: WindowedLayout, spare: int, room: int) -> WindowedLayout:
+        deferrals = list(self._deferrals(room)) if room >= _LEAST_ROOM else []
+        options = [self._option(np.empty(0, np.int64), deferrals)]
+        for size in _WINDOWS if self._terms else ():
+            options.append(self._option(np.arange(0, self._size, size), deferrals))
+            fewer, more = options[-2].qubits, options[-1].qubits
+            if size > _WINDOWS[0] and fewer <= spare < more:
+                # Early bits serve the most steps, so theirs are the larger windows.
+                cut = int(self._size * (spare - fewer) / (more - fewer)) // size * size
+                starts = np.r_[0:cut:size, cut : self._size : size - 1]
+                options.append(self._option(starts, deferrals))
+        best, *wider = sorted(options, key=lambda option: option.qubits)
+        for option in wider:
+            if option.qubits <= spare and option.toffolis < (1 - _WORTH) * best.toffolis:
+                best = option
+        return replace(
+            bare,
+            windows=tuple(best.starts.tolist()),
+            deferrals=best.deferrals,
+            counts_ones=self._counts_ones,
+        )
+
+    def _shares(self, *, centre: bool) -> list[tuple[Share, int, int, bool]]:
+        """Each with its row, its step, and whether that is checked."""
+        return [
+            (share, row.index, t, bool(step.checked))
+            for row in self._rows
+            for t, step in row.steps.items()
+            for cost in step.costs
+            if (share := share_of(cost, t, centre=centre))
+        ]
+
+    def _deferrals(self, room: int) -> Iterator[tuple[Deferral, int]]:
+        """Each row that may defer, with the Toffolis of the additions that this would replace."""
+        count_from = self._size if self._counts_ones else None
+        for row in self._rows:
+            polynomial = row.row.polynomial
+            if row.row.products or polynomial.degree > 2 or polynomial.size < _LEAST_ROOM:
+                continue
+            end = next((t for t, step in row.steps.items() if step.checked), self._size)
+            if early := [t for t in row.steps if t < end]:
+                additions = sum(_addition(row, t) for t in early)
+                yield deferral(row, early[-1], room, count_from), additions
+
+    def _option(self, starts: Indices, deferrals: list[tuple[Deferral, int]]) -> _Option:
+        terms = self._terms
+        tabled, ands = terms.prices(starts) if terms else (np.empty(0, bool), np.empty(0))
+        stepwise, taken, toffolis = np.ones(len(ands), bool), [], 0.0
+        counts = product_count(terms.sizes(starts, tabled)) if terms else starts
+        reading = self._steps[self._checked == 1]
+        for one, additions in deferrals:
+            early = (self._indices == one.index) & (self._steps <= one.step)
+            # Amid the steps that read the windows, their products have to be made again.
+            amid = (reading <= one.step).any() and (reading > one.step).any()
+            paid = one.paid_toffolis + amid * counts[starts < one.step].sum()
+            if paid < additions + ands[early].sum():
+                stepwise[early] = False
+                taken.append(one)
+                toffolis += paid
+            else:
+                toffolis += additions
+        products = 0
+        if terms:
+            products = product_count(terms.sizes(starts, tabled & stepwise[terms.owners])).sum()
+        # The costs of checked rows are all held while the bit is decided, the others in turn.
+        checked = self._checked == 1
+        held = np.bincount(self._steps, ands * checked).max(initial=0)
+        alone = ands[stepwise & ~checked].max(initial=0)
+        partials = 1.1 * (held + alone) + self._adders
+        toffolis += products + ands[stepwise].sum()
+        return _Option(products + partials, toffolis, starts, tuple(taken))
+
+
+def _addition(row: RowRanges, t: int) -> int:
+    """The paid Toffolis that take the costs of an unchecked step from the slack."""
+    step, paid = row.steps[t], 0
+    for cost, most in zip(step.costs, step.most, strict=True):
+        if cost.groups:
+            paid += row.width + most.bit_length()
+        elif cost:
+            paid += max(row.width - (most & -most).bit_length(), 0)
+    return paid
