@@ -15,9 +15,10 @@ import networkx as nx
 import numpy as np
 
 import cbqs_circuits as cbqs
+from cbqs_circuits._model.branching import Rule
 from cbqs_circuits._model.normal import normal_form
 from cbqs_circuits._model.ordering import ORDERS
-from cbqs_circuits._search.engines.tree import Tree
+from cbqs_circuits._search.engines.tree import grow
 from cbqs_circuits._support.tables import Table
 
 
@@ -55,8 +56,8 @@ FAMILIES: dict[str, Callable[[int, np.random.Generator], cbqs.Problem]] = {
 def chances(problem: cbqs.Problem) -> list[float]:
     """The probability of an optimum in each order, then that of a feasible assignment."""
     form = normal_form(problem)
-    tree = Tree(form, "fixed")
-    threshold = form.value_of(int(tree.scores[tree.feasible].max()) - 1)
+    leaves = grow(form, Rule((0,) * form.size, 0))
+    threshold = form.value_of(int(leaves.scores[leaves.feasible].max()) - 1)
     programs = (cbqs.compile(problem, bias=0, order=order) for order in ORDERS)
     results = [cbqs.distribution(program, threshold) for program in programs]
     return [r.marked_probability for r in results] + [r.feasible_probability for r in results]

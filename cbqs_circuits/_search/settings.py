@@ -31,11 +31,20 @@ class Settings:
     cycle_time: float
     sampler: Any = None
     pass_manager: Any = None
+    #: Whether the search by violation branches on beyond a dead end.
+    branch_on: bool = True
+    #: Whether QSearches for a better objective prune by it. ``None`` leaves it to the algorithm.
+    beat: bool | None = None
+    #: The bias of each step, where the user fixed it for the iterated search or bit by bit.
+    bit_biases: Any = None
+
+    def dead_end(self, goal: Goal) -> str:
+        return goal.dead_end if self.branch_on else "zero"
 
     def rule(self, goal: Goal) -> Rule:
         """The branching rule of one QSearch, but for the row that ``goal.beat`` adds."""
         bias = self.bias if goal.bias is None else tuple(goal.bias.tolist())
-        return Rule(tuple(goal.reference.tolist()), bias, goal.dead_end, self.product_bound)
+        return Rule(tuple(goal.reference.tolist()), bias, self.dead_end(goal), self.product_bound)
 
     def program(self, problem: Problem, goal: Goal) -> Program:
         """The circuits of one QSearch."""
@@ -44,7 +53,7 @@ class Settings:
             self.layout,
             reference=self.by_problem(goal.reference.tolist()),
             bias=self.bias if goal.bias is None else self._placed(goal.bias.tolist()),
-            dead_end=goal.dead_end,
+            dead_end=self.dead_end(goal),
             product_bound=self.product_bound,
             order=self.order,
             beat=goal.in_units_of(normal_form(problem)) if goal.beat else None,
