@@ -1,0 +1,1 @@
+"""Running gates on all paths at once, with amplitudes and interference."""
