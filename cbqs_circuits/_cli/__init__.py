@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from .._support.errors import CBQSError
+from .._support.errors import CBQSError, command_line
 from .arguments import parser
 
 _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
@@ -29,7 +29,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(arguments: Sequence[str] | None) -> int:
     options = parser().parse_args(arguments)
-    report = options.run(options)
+    with command_line():
+        report = options.run(options)
     try:
         print(report.json() if options.json else report.text, flush=True)
     except OSError as error:

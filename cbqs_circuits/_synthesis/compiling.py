@@ -11,6 +11,7 @@ from .._model.branching import Rule, default_bias
 from .._model.normal import normal_form
 from .._model.ordering import bit_order
 from .._model.problem import Assignment, Problem
+from .._support.collector import without_collection
 from .._support.errors import ModelError, OptionError, check_choice, check_integer, check_type
 from .._support.numbers import checked_level
 from .fitting import Fitter
@@ -19,6 +20,7 @@ from .program import Program
 from .selection import shallowest, too_few_qubits
 
 
+@without_collection()
 def compile(
     problem: Problem,
     layout: str | None = None,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -31,6 +31,8 @@ class RowRanges:
     steps: dict[int, RowStep]
     least: int
     greatest: int
+    #: The index of the first row that differs from it only in which bits it holds.
+    shape: int
     width: int = 0
 
 
@@ -72,12 +74,14 @@ class Ranges:
 def analyse(form: NormalForm, rule: Rule, *, check_all: bool = False) -> Ranges:
     """Find the ranges. With ``check_all``, keep the checks that cannot fail, as the paper does."""
     product_bound = rule.product_bound
+    checks = "none" if not rule.prune else "all" if check_all else "needed"
+    rows = _all_ranges(form.rows, product_bound, checks)
     doomed = any(
-        initial_slack(row) < sum(lower_bound(p, [], product_bound) for p in row.products)
-        for row in form.rows
+        row.initial < sum(lower_bound(p, [], product_bound) for p in row.row.products)
+        for row in rows
     )
-    checks = "none" if doomed or not rule.prune else "all" if check_all else "needed"
-    rows = [_row_ranges(row, k, product_bound, checks) for k, row in enumerate(form.rows)]
+    if doomed:
+        rows = _all_ranges(form.rows, product_bound, "none")
     objective = _row_ranges(form.objective, len(rows), product_bound, "none")
     ranges = Ranges(form.size, [row for row in rows if row.least < 0], objective, doomed)
     ranges.most_failing = min(len(ranges.rows), len(rows) - form.equalities)
@@ -85,18 +89,18 @@ def analyse(form: NormalForm, rule: Rule, *, check_all: bool = False) -> Ranges:
     if form.beats is not None and rows[-1].least < 0 and rows[-1].steps:
         ranges.beating, ranges.beats = rows[-1], form.beats
 
-    checked: dict[int, set[int]] = defaultdict(set)
+    checked: tuple[set[int], set[int]] = (set(), set())
     for row in ranges.rows:
         for t, step in row.steps.items():
-            checked[t].update(step.checked)
-    ranges.dead_ends = {t for t, values in checked.items() if len(values) == 2}
+            for value in step.checked:
+                checked[value].add(t)
+    ranges.dead_ends = checked[0] & checked[1]
 
+    sizes: dict[int, tuple[int, int]] = {}
     for row in ranges.rows:
-        trials = [step.most[value] for step in row.steps.values() for value in step.checked]
-        if ranges.always_feasible and not row.row.products:
-            # The slack dips below zero only while a cost is tried.
-            row.least = max(row.least, -max(trials, default=0))
-        row.width = signed_width(row.least, row.greatest, *(trials if check_all else ()))
+        if row.shape not in sizes:
+            sizes[row.shape] = _sized(row, ranges.always_feasible, check_all)
+        row.least, row.width = sizes[row.shape]
     objective.width = signed_width(objective.least, objective.greatest)
     return ranges
 
@@ -104,6 +108,36 @@ def analyse(form: NormalForm, rule: Rule, *, check_all: bool = False) -> Ranges:
 def signed_width(*values: int) -> int:
     """The bits that hold each of ``values`` in two's complement."""
     return max((~value if value < 0 else value).bit_length() for value in values) + 1
+
+
+def _sized(row: RowRanges, always_feasible: bool, check_all: bool) -> tuple[int, int]:
+    """The least value of the row's register, and its width."""
+    trials = [step.most[value] for step in row.steps.values() for value in step.checked]
+    least = row.least
+    if always_feasible and not row.row.products:
+        # The slack dips below zero only while a cost is tried.
+        least = max(least, -max(trials, default=0))
+    return least, signed_width(least, row.greatest, *(trials if check_all else ()))
+
+
+def _all_ranges(rows: Sequence[Row], product_bound: str, checks: str) -> list[RowRanges]:
+    """Large sparse problems repeat a few shapes of row, so each shape is analysed once."""
+    found: list[RowRanges] = []
+    known: dict[tuple[int, ...], RowRanges] = {}
+    for index, row in enumerate(rows):
+        if row.products or row.polynomial.degree != 1:
+            found.append(_row_ranges(row, index, product_bound, checks))
+            continue
+        weights, bits = row.polynomial.groups[0]
+        shape = (row.polynomial.constant, *weights.tolist())
+        if shape not in known:
+            known[shape] = _row_ranges(row, index, product_bound, checks)
+        like = known[shape]
+        steps = dict(zip(bits.ravel().tolist(), like.steps.values(), strict=True))
+        found.append(
+            RowRanges(row, index, like.initial, steps, like.least, like.greatest, like.index)
+        )
+    return found
 
 
 def _row_ranges(row: Row, index: int, product_bound: str, checks: str) -> RowRanges:
@@ -127,7 +161,7 @@ def _row_ranges(row: Row, index: int, product_bound: str, checks: str) -> RowRan
     least = worst - sum(high for _, high in ends)
     greatest = initial - sum(low for low, _ in ends)
     # Until the row's last step its register holds the polynomial part alone.
-    return RowRanges(row, index, initial, steps, min(least, worst), max(greatest, initial))
+    return RowRanges(row, index, initial, steps, min(least, worst), max(greatest, initial), index)
 
 
 def _highest_bound(product: Product, t: int) -> int:

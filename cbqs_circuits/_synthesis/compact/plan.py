@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +27,7 @@ class Plan:
         self._ranges, self._product_bound, self._qubits = ranges, product_bound, qubits
         self._vetoes: dict[tuple[int, int], list[Veto]] = defaultdict(list)
         self._checks: dict[tuple[int, int], list[Check]] = defaultdict(list)
-        self._known: dict[Hashable, list[tuple[int, int, Veto | None]]] = {}
+        self._known: dict[int, list[tuple[int, int, Veto | None]]] = {}
         #: The qubits that the sum of each row needs, for the rows that need one.
         self.widths: dict[Row, int] = {}
         for row in () if ranges.doomed else ranges.rows:
@@ -45,7 +44,7 @@ class Plan:
         row, steps = ranges.row, bits_in(ranges.row).tolist()
         qubits = [self._qubits[t] for t in steps]
         steps.append(self._ranges.size)
-        key = _shape(row)
+        key = ranges.shape
         if key not in self._known:
             self._known[key] = self._sorted(ranges)
         for place, value, veto in self._known[key]:
@@ -82,10 +81,3 @@ class Plan:
         if zero.checks or one.checks:
             return all(demands.checks or any(demands.veto) for demands in (zero, one))
         return any(zero.veto) and any(one.veto) and may_coincide(zero.veto, one.veto)
-
-
-def _shape(row: Row) -> Hashable:
-    """Equal for linear rows that differ only in which bits they hold."""
-    if row.products or row.polynomial.degree != 1:
-        return row
-    return row.polynomial.constant, *row.polynomial.groups[0].weights.tolist()

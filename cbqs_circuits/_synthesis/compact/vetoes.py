@@ -144,7 +144,7 @@ def _by_shape(left: Polynomial) -> Veto | None:
 
 def _by_table(check: Check, product_bound: str, pruned: bool) -> Veto:
     row, t, value = check
-    points = np.indices((2,) * t).reshape(t, 2**t).T.astype(bool)
+    points = all_points(t)
 
     def holds(last: list[int]) -> Table:
         left = room(row.polynomial, t, last[0] if last else None)
@@ -167,18 +167,23 @@ def _by_table(check: Check, product_bound: str, pruned: bool) -> Veto:
                 break
     if not fails.any():
         return Veto(tuple(needs))
-    covers = Cover(_cubes(fails, fits, bits)), Cover(_cubes(fits, fails, bits), True)
+    covers = Cover(cubes_of(fails, fits, bits)), Cover(cubes_of(fits, fails, bits), True)
     return Veto(tuple(needs), (min(covers, key=lambda c: (c.toffolis, len(c.cubes))),))
 
 
-def _cubes(on: Table, off: Table, bits: list[int]) -> tuple[Cube, ...]:
+def all_points(bits: int) -> Table:
+    """``[entry, bit]``: the assignment behind each entry of a flattened table."""
+    return np.indices((2,) * bits).reshape(bits, 2**bits).T.astype(bool)
+
+
+def cubes_of(on: Table, off: Table, bits: list[int]) -> tuple[Cube, ...]:
     """Disjoint cubes that cover ``on`` and miss ``off``, from a decision tree."""
     if not on.any() or not off.any():
         return ((),) if on.any() else ()
     for axis in range(len(bits)):
         any_on, any_off = np.asarray(on.any(axis)), np.asarray(off.any(axis))
         if not (any_on & any_off).any():
-            return _cubes(any_on, any_off, bits[:axis] + bits[axis + 1 :])
+            return cubes_of(any_on, any_off, bits[:axis] + bits[axis + 1 :])
 
     def halves(axis: int) -> list[tuple[Table, Table]]:
         return [(on.take(value, axis), off.take(value, axis)) for value in (0, 1)]
@@ -188,5 +193,5 @@ def _cubes(on: Table, off: Table, bits: list[int]) -> tuple[Cube, ...]:
     return tuple(
         (Wire(bits[axis], value), *cube)
         for value, half in enumerate(halves(axis))
-        for cube in _cubes(*half, others)
+        for cube in cubes_of(*half, others)
     )

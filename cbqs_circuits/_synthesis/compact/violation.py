@@ -2,7 +2,8 @@
 
 The rows are summed one by one in a register, and each one's excess is taken from an allowance in
 another. Where there is no room for all of that second register, the comparison goes from the top
-bits down, a window at a time, and the first window that is not close decides.
+bits down, a window at a time, and the first window that is not close decides. Rows on only a
+few bits are tabulated, as in G.
 """
 
 from __future__ import annotations
@@ -11,15 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._gates.chunk import Qubits
+from ..._gates.chunk import NO_QUBITS, Qubits
 from ..._gates.parts import Builder, Numbering, Part, Workspace, inverse
 from ..._model.normal import Row
 from ..._model.polynomial import Polynomial
 from ..accumulator import Accumulator, ladder
 from ..logic import Condition, Wire, is_zero
 from ..ranges import signed_width
+from . import vetoes
 from .preparation import CompactPreparation
-from .room import Check
+from .room import Check, bits_in
 from .space import Space, work_of_terms
 from .sums import Sums
 
@@ -35,6 +37,8 @@ class _Windows(NamedTuple):
 
 
 class ViolationSum:
+    """Builds the oracle for any threshold."""
+
     def __init__(self, frame: CompactPreparation) -> None:
         self._frame, ranges = frame, frame.ranges
         can_fail = ranges.doomed or frame.plan.dead_ends or not ranges.pruned
@@ -43,22 +47,30 @@ class ViolationSum:
         self._worst = -sum(row.least for row in rows)
         #: The bits of the number of rows, each of which may lose almost a unit of a window.
         self._doubt = max(ranges.most_failing - 1, 0).bit_length()
+        bits = np.unique(np.concatenate([NO_QUBITS, *map(bits_in, self._widths)]))
+        self._tabulated = bits if len(bits) <= vetoes.TABLE_BITS + 1 else None
+        self._fixed = self._least_fixed() if rows and self._tabulated is None else 0
 
     def reserve(self, workspace: Workspace) -> None:
         """Grow ``workspace`` to the least that the oracle needs."""
-        if self._widths:
+        workspace.held = 0
+        if self._tabulated is not None or not self._widths:
+            workspace.peek(1 if self._widths else 0)
+        else:
             least = min(one.width + one.counter for one in self._options())
-            self._fixed = self._least_fixed()
-            workspace.held = 0
             workspace.peek(max(self._fixed + least - len(self._frame.dead_ends), 0))
 
     def oracle(self, clean: Qubits, to_beat: int) -> list[Part]:
         """Phase -1 where the negative slacks sum to more than ``to_beat``."""
         frame = self._frame
         allowed = frame.ranges.fixed_violation - to_beat - 1
+        space = Space(Builder(Workspace(clean)), len(clean))
         if not 0 <= allowed < self._worst:
-            space = Space(Builder(Workspace()), 0)
             space.negate_phase([allowed >= 0])
+            return space.out.parts
+        if self._tabulated is not None:
+            for cube in self._table(self._tabulated, allowed):
+                space.negate_phase(cube)
             return space.out.parts
         # The count of dead ends follows from the bits, so its qubits can be borrowed.
         counting: list[Part] = []
@@ -69,6 +81,13 @@ class ViolationSum:
         space = Space(Builder(Workspace(clean)), len(clean))
         self._compare(space, options[0], allowed)
         return [*inverse(counting), *space.out.parts, *counting]
+
+    def _table(self, bits: Qubits, allowed: int) -> tuple[vetoes.Cube, ...]:
+        points = np.zeros((2 ** len(bits), self._frame.ranges.size), bool)
+        points[:, bits] = vetoes.all_points(len(bits))
+        excess = sum(np.maximum(-row.slacks(points), 0) for row in self._widths)
+        marked = np.asarray(excess <= allowed, bool).reshape((2,) * len(bits))
+        return vetoes.cubes_of(marked, ~marked, self._frame.bits[bits].tolist())
 
     def _options(self) -> list[_Windows]:
         """From the whole sum at once to the narrowest windows."""
