@@ -13,7 +13,7 @@ class Style:
 
     #: How a Fourier sum turns its qubits: "wavefront", "narrow" or "fanned".
     sums: str = "wavefront"
-    #: The carries of binary adders: "lookahead" or "ripple".
+    #: The carries of binary adders: "lookahead", "ripple" or "temporary".
     carry: str = "lookahead"
     #: Whether arithmetic may use the Fourier basis.
     rotates: bool = True

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 from .compact.oracles import CompactOracles
 from .compact.preparation import CompactPreparation
-from .costs import by_carry_save, by_rotations
+from .costs import by_rotations
 from .layout import Layout, Style
 from .oracles import Oracles
 from .planning import MOST_BENCHES, Filling, spreading
 from .preparation import Preparation
-from .row import RowCircuit
 from .row_kinds import ComparedRow, FourierRow, MixedRow
+from .toffoli.planning import TOFFOLI
 
 _BALANCED = Layout(
     "balanced",
@@ -52,13 +52,5 @@ _COMPACT = Layout(
     objective_in_oracle=True,
     fit=spreading,
 )
-_TOFFOLI = Layout(
-    "toffoli",
-    Style(carry="ripple", rotates=False),
-    Preparation,
-    Oracles,
-    row=RowCircuit,
-    load=by_carry_save,
-)
 
-LAYOUTS = {one.name: one for one in (_BALANCED, _SHALLOW, _NARROW, _COMPACT, _PAPER, _TOFFOLI)}
+LAYOUTS = {one.name: one for one in (_BALANCED, _SHALLOW, _NARROW, _COMPACT, _PAPER, TOFFOLI)}

@@ -13,6 +13,8 @@ _CONTENTS = {
     "objective": "the objective, scaled to a whole number to be maximised",
     "lanes": "costs of coming steps; clean after G",
     "sums": "the slack of the row that was last checked; clean after G",
+    "windows": "products of runs of decided bits; clean after G",
+    "ones": "how many bits are 1",
     "products": "the magnitudes of product terms",
     "dead_ends": "a count of dead ends: 0 when feasible",
     "work": "clean between steps",

@@ -127,7 +127,7 @@ class _Check:
         self.state.expect(
             self.preparation.bits, np.where(self.walk.bits, math.pi, 0), "a bit has changed"
         )
-        for name, one in (("lanes", "a lane"), ("sums", "a sum")):
+        for name, one in (("lanes", "a lane"), ("sums", "a sum"), ("windows", "a window")):
             self.state.expect(
                 self.assembly.registers.get(name, NO_QUBITS), 0, f"{one} is left dirty"
             )
