@@ -9,37 +9,39 @@ from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 from qiskit.circuit import Measure, Reset
 
-from ..._gates.chunk import CCX, CRY, Chunk
+from ..._gates.chunk import CCX, CRY, HAS_ANGLE, UNDO_AND, Chunk
+from ..._gates.flattening import Flat
 from ..._support.jit import kernel
 from ..._support.progress import progress_bar
-from ..flattening import Flat
 
-_CLIFFORD, _T, _ROTATION, _TOFFOLI = range(4)
+_CLIFFORD, _T, _ROTATION, _TOFFOLI, _UNDOING = range(5)
 # Relative, so that a tiny angle is a rotation like any other.
 _TOLERANCE = 1e-14
 
 
 def logical_counts(circuit: QuantumCircuit) -> dict[str, int]:
-    """Qubits, Toffolis, T gates, other rotations, their longest chain, and measurements.
+    """Qubits, paid Toffolis, T gates, other rotations, their longest chain, and measurements.
 
     A turn by a multiple of π/2 is a Clifford gate and free, and one by an odd multiple of π/4 is
-    a T gate. ``cry(θ)`` is two turns by θ/2, each followed by ``cx``.
+    a T gate. ``cry(θ)`` is two turns by θ/2, each followed by ``cx``. A Toffoli that undoes a
+    temporary AND counts as a measurement.
     """
     flat = Flat(circuit)
     flat.check_angles("an error-corrected estimate")
-    chains, counts = np.zeros(circuit.num_qubits, np.int64), np.zeros(4, np.int64)
+    chains, counts = np.zeros(circuit.num_qubits, np.int64), np.zeros(5, np.int64)
     with progress_bar("classifying", None, "gate") as bar:
         for item in flat:
             chunk = item if isinstance(item, Chunk) else item.turns()
             _classify(*chunk, chains, counts)
             bar.update(chunk.size)
+    measurements = sum(isinstance(s.operation, Measure | Reset) for s in flat.singles)
     return {
         "qubits": circuit.num_qubits,
         "toffolis": int(counts[_TOFFOLI]),
         "t_gates": int(counts[_T]),
         "rotations": int(counts[_ROTATION]),
         "rotation_depth": int(chains.max(initial=0)),
-        "measurements": sum(isinstance(s.operation, Measure | Reset) for s in flat.singles),
+        "measurements": measurements + int(counts[_UNDOING]),
     }
 
 
@@ -62,7 +64,9 @@ def _classify(
 ) -> None:
     for i in range(len(ops)):
         turns = 2 if ops[i] == CRY else 1
-        kind = _TOFFOLI if ops[i] == CCX else _kind(angles[i] / turns)
+        kind = _kind(angles[i] / turns) if HAS_ANGLE[ops[i]] else _CLIFFORD
+        if ops[i] == CCX:
+            kind = _UNDOING if angles[i] == UNDO_AND else _TOFFOLI
         counts[kind] += turns
         for _ in range(turns):
             longest = chains[qubits[i, 0]] + (kind == _ROTATION)

@@ -12,7 +12,7 @@ from qiskit import QuantumCircuit
 
 from ..._support.errors import LimitError, OptionError, check_real
 from ..._support.extras import require
-from ..._support.tables import Table, Tabular
+from ..._support.tables import Table, Tabular, dataframe, fields, plain
 from .logical import logical_counts
 from .resources import Resources
 
@@ -29,6 +29,8 @@ _CODE_DISTANCES = range(3, 52, 2)
 _T_GATES_A_ROTATION = range(5, 41)
 # The magic-state factories are tabulated up to this physical error rate.
 _HIGHEST_ERROR_RATE = 1e-3
+# The defaults of ``estimate_physical``.
+_MACHINE, _MAX_ERROR = {"error_rate": 1e-3, "gate_time": 50, "measurement_time": 100}, 0.01
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,18 @@ class PhysicalEstimate(Tabular):
     #: The probability that the run fails.
     error: float
     #: The estimator's input: qubits, toffolis, t_gates, rotations, rotation_depth, measurements.
+    #: The Toffolis are the paid ones, and each of the others is a measurement.
     logical: dict[str, int]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The figures as JSON values, as ``cbqs resources --physical --json`` prints them."""
+        return plain(fields(self, "qubits", "seconds", "error", "logical"))
+
+    def to_dataframe(self) -> Any:
+        """A pandas frame of one row. The logical counts' columns begin with ``logical_``."""
+        cells = fields(self, "qubits", "seconds", "error")
+        cells |= {f"logical_{name}": count for name, count in self.logical.items()}
+        return dataframe(list(cells), [list(cells.values())])
 
     def _tables(self) -> list[Table]:
         physical = [
@@ -69,7 +82,8 @@ def estimate_physical(
     The machine has physical gates that fail at ``error_rate``, with times in seconds, and uses
     the surface code and Litinski's factories. Of the designs that fail with probability at most
     ``max_error``, the one with the least qubits times seconds is returned. The estimator runs
-    locally, and its telemetry is switched off for this process.
+    locally, and its telemetry is switched off for this process. Temporary ANDs are undone by
+    measurement, as in ``lower(circuit, uncompute="measure")``.
     """
     machine = {
         "error_rate": _check_rate("error_rate", error_rate, _HIGHEST_ERROR_RATE),
@@ -77,10 +91,16 @@ def estimate_physical(
         "measurement_time": _nanoseconds("measurement_time", measurement_time),
     }
     max_error = _check_rate("max_error", max_error, 1)
-    os.environ["QDK_PYTHON_TELEMETRY"] = "none"
-    # The variable comes too late if the caller has imported qdk already.
-    vars(require("qdk.telemetry", "qdk"))["TELEMETRY_ENABLED"] = False
+    _load_estimator()
     logical = logical_counts(circuit._circuit if isinstance(circuit, Resources) else circuit)
+    return price(logical, machine, max_error)
+
+
+def price(
+    logical: dict[str, int], machine: dict[str, float] = _MACHINE, max_error: float = _MAX_ERROR
+) -> PhysicalEstimate:
+    """The best design for these logical counts. The machine's times are in nanoseconds."""
+    _load_estimator()
     designs = _designs(logical, machine, max_error)
     if not designs:
         raise LimitError(
@@ -89,6 +109,12 @@ def estimate_physical(
         )
     best = min(designs, key=lambda design: (design.qubits * design.runtime, design.qubits))
     return PhysicalEstimate(best.qubits, best.runtime / 1e9, best.error, logical)
+
+
+def _load_estimator() -> None:
+    os.environ["QDK_PYTHON_TELEMETRY"] = "none"
+    # The variable comes too late if the caller has imported qdk already.
+    vars(require("qdk.telemetry", "qdk"))["TELEMETRY_ENABLED"] = False
 
 
 def _designs(logical: dict[str, int], machine: dict[str, float], max_error: float) -> list[Any]:

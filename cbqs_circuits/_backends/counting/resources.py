@@ -5,19 +5,21 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from qiskit.circuit import Barrier, QuantumCircuit
 
-from ..._gates.chunk import NAMES, Chunk
+from ..._gates.chunk import CCX, NAMES, UNDO_AND, Chunk
+from ..._gates.flattening import Flat, Piece, Placed, Single
 from ..._gates.parts import Call, Part, Routine
 from ..._gates.schedule import Counts, schedule
 from ..._gates.stream import leaves
 from ..._support.errors import check_real
+from ..._support.jit import kernel
 from ..._support.progress import progress_bar
-from ..._support.tables import Table, Tabular
-from ..flattening import Flat, Piece, Placed, Single
+from ..._support.tables import Table, Tabular, dataframe, fields, plain
 
 CYCLE_TIME = 6.5e-9
 _NO_STAGE, _NO_BLOCK = "other", "single gates"
@@ -39,35 +41,51 @@ class Resources(Tabular):
     #: By the kind of the outermost block: "adder", "comparator", …
     gates_by_kind: dict[str, dict[str, int]]
     _circuit: QuantumCircuit = field(compare=False)
+    #: The ``ccx`` gates, less those that undo a temporary AND, which a measurement can replace.
+    paid_toffolis: int = 0
 
     @property
     def seconds(self) -> float:
         """The projected run time: cycles times the cycle time."""
         return self.cycles * self.cycle_time
 
+    def to_dict(self) -> dict[str, Any]:
+        """The figures as JSON values, as ``cbqs resources --json`` prints them."""
+        totals = fields(self, "qubits", "cycles", "gates", "paid_toffolis", "seconds", "cycle_time")
+        return plain(totals | fields(self, "cycles_by_stage", "gates_by_stage", "gates_by_kind"))
+
+    def to_dataframe(self) -> Any:
+        """A pandas frame with a row for each stage: its cycles, its gates, and those by name."""
+        return dataframe(*self._stages())
+
     def __repr__(self) -> str:
         gates = sum(self.gates.values())
         return f"<Resources: {self.qubits:,} qubits, {self.cycles:,} cycles, {gates:,} gates>"
 
-    def _tables(self) -> list[Table]:
-        def cells(gates: Mapping[str, int]) -> list[int]:
-            return [sum(gates.values()), *(gates.get(name, 0) for name in self.gates)]
+    def _cells(self, gates: Mapping[str, int]) -> list[int]:
+        return [sum(gates.values()), *(gates.get(name, 0) for name in self.gates)]
 
+    def _stages(self) -> tuple[list[str], list[list[object]]]:
+        rows: list[list[object]] = [
+            [stage, self.cycles_by_stage[stage], *self._cells(gates)]
+            for stage, gates in self.gates_by_stage.items()
+        ]
+        return ["stage", "cycles", "gates", *self.gates], rows
+
+    def _tables(self) -> list[Table]:
         totals = [
             ("qubits", self.qubits),
             ("cycles", self.cycles),
             ("gates", sum(self.gates.values())),
+            ("paid Toffolis", self.paid_toffolis),
             (f"projected seconds, at {self.cycle_time * 1e9:g} ns a cycle", self.seconds),
         ]
-        stages = [
-            [stage, self.cycles_by_stage[stage], *cells(gates)]
-            for stage, gates in self.gates_by_stage.items()
-        ]
-        stages.append(["total", self.cycles, *cells(self.gates)])
-        kinds = [[kind, *cells(gates)] for kind, gates in self.gates_by_kind.items()]
+        header, stages = self._stages()
+        stages.append(["total", self.cycles, *self._cells(self.gates)])
+        kinds = [[kind, *self._cells(gates)] for kind, gates in self.gates_by_kind.items()]
         return [
             Table("Resources", (), totals),
-            Table("By stage", ["stage", "cycles", "gates", *self.gates], stages),
+            Table("By stage", header, stages),
             Table("By kind of block", ["kind", "gates", *self.gates], kinds),
         ]
 
@@ -88,23 +106,26 @@ def resources(circuit: QuantumCircuit, cycle_time: float = CYCLE_TIME) -> Resour
     cycles: Counter[str] = Counter()
     by_stage: dict[str, Counter[str]] = defaultdict(Counter)
     by_kind: dict[str, Counter[str]] = defaultdict(Counter)
-    end = 0
+    end = undoings = 0
     for span in _spans(flat):
+        undoings += span.undoings
         cycles[span.stage] += max(span.end - end, 0)
         end = max(end, span.end)
         for kind, gates in span.gates.items():
             by_stage[span.stage].update(gates)
             by_kind[kind].update(gates)
     kinds = sorted(by_kind, key=lambda kind: -by_kind[kind].total())
+    total = sum(by_stage.values(), Counter())
     return Resources(
         circuit.num_qubits,
         end,
-        dict(sum(by_stage.values(), Counter()).most_common()),
+        dict(total.most_common()),
         cycle_time,
         {stage: cycles[stage] for stage in by_stage},
         {stage: dict(gates.most_common()) for stage, gates in by_stage.items()},
         {kind: dict(by_kind[kind].most_common()) for kind in kinds},
         circuit,
+        total["ccx"] - undoings,
     )
 
 
@@ -114,6 +135,8 @@ class _Span(NamedTuple):
     stage: str
     end: int
     gates: dict[str, dict[str, int]]
+    #: The Toffolis among them that undo a temporary AND.
+    undoings: int = 0
 
 
 class _Visit(NamedTuple):
@@ -167,17 +190,26 @@ class _Schedule:
 
     def add_stage(self, stage: str, part: Part, chunks: Callable[..., Iterable[Chunk]]) -> _Span:
         counts: dict[str, Counts] = defaultdict(lambda: np.zeros(len(NAMES), np.int64))
-        front, end = self._front, 0
+        front, end, undoings = self._front, 0, 0
         for leaf in leaves(part):
             tally = counts[leaf.block.kind if isinstance(leaf, Call) else _NO_BLOCK]
             for chunk in chunks(leaf):
                 end = schedule(chunk, front, tally, end)
+                undoings += _undoings(chunk.ops, chunk.angles)
             self._advance(1)
         named = {
             kind: {name: count for name, count in zip(NAMES, tally.tolist(), strict=True) if count}
             for kind, tally in counts.items()
         }
-        return _Span(stage, end, {kind: gates for kind, gates in named.items() if gates})
+        return _Span(stage, end, {kind: gates for kind, gates in named.items() if gates}, undoings)
+
+
+@kernel
+def _undoings(ops: NDArray[np.uint8], angles: NDArray[np.float64]) -> int:
+    count = 0
+    for i in range(len(ops)):
+        count += (ops[i] == CCX) & (angles[i] == UNDO_AND)
+    return count
 
 
 def _stages(part: Part) -> Iterator[tuple[str, Part]]:

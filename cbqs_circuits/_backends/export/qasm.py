@@ -9,11 +9,12 @@ from qiskit.circuit import Bit, QuantumCircuit, Register
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from ..._gates.chunk import Chunk
+from ..._gates.flattening import Flat, Single
 from ..._support.errors import OptionError, check_choice, check_integer
 from ..._support.files import PathLike, write_whole
 from ..._support.progress import progress_bar
-from ..flattening import Flat, Single
 from .qasm_text import GateText
+from .uncomputing import outcome_register
 
 MAX_GATES = 100_000_000
 
@@ -38,21 +39,35 @@ _KEYWORDS = """
 
 
 def write_qasm(
-    circuit: QuantumCircuit, path: PathLike, version: int = 3, *, max_gates: int = MAX_GATES
+    circuit: QuantumCircuit,
+    path: PathLike,
+    version: int = 3,
+    *,
+    max_gates: int = MAX_GATES,
+    uncompute: str = "unitary",
 ) -> None:
     """Write the lowered circuit as OpenQASM 2 or 3, without holding it in memory.
 
     Angles read back as the same doubles. Registers keep their names where the language allows
-    them. Version 2 cannot state a global phase. A circuit of more than ``max_gates`` gates, at
-    about 40 bytes each, is refused before anything is written.
+    them.
+
+    Args:
+        circuit: Any Qiskit circuit without control flow, delays or unbound parameters.
+        path: The file, which is written whole or not at all.
+        version: 3, or 2, which cannot state a global phase.
+        max_gates: A circuit of more gates, at about 40 bytes each, is refused.
+        uncompute: "unitary", or in version 3 "measure", as for ``lower``.
     """
     version = check_integer("version", version)
     check_choice("version", version, (2, 3))
     flat = Flat(circuit)
+    outcome = outcome_register(circuit, uncompute)
+    if outcome and version == 2:
+        raise OptionError('uncompute="measure" needs OpenQASM version 3')
     flat.check_angles("OpenQASM")
     size = flat.checked_size(max_gates, "an OpenQASM file")
-    source = _Source(flat, version)
-    text = GateText(source.qubits)
+    source = _Source(flat, version, outcome)
+    text = GateText(source.qubits, source.outcome)
     with write_whole(path) as file, progress_bar("writing", size, "gate") as bar:
         file.write(source.header.encode())
         for item in flat:
@@ -67,7 +82,7 @@ def write_qasm(
 class _Source:
     """All of a file but its chunks: the header, the names of wires, and single statements."""
 
-    def __init__(self, flat: Flat, version: int) -> None:
+    def __init__(self, flat: Flat, version: int, outcome: str | None) -> None:
         self._version, circuit = version, flat.circuit
         used = {"p", "cry", *(single.operation.name for single in flat.singles)}
         if "delay" in used:
@@ -75,6 +90,11 @@ class _Source:
         taken = {*_KEYWORDS.split(), *get_standard_gate_name_mapping()}
         quantum = _named_registers(circuit.qregs, circuit.qubits, "q", taken)
         classical = _named_registers(circuit.cregs, circuit.clbits, "c", taken)
+        #: The classical bit that the measurements of temporary ANDs write.
+        self.outcome = None
+        if outcome:
+            name = _identifier(outcome, taken)
+            classical[name], self.outcome = 1, f"{name}[0]"
         self.qubits, self._clbits = (
             [f"{name}[{i}]" for name, size in registers.items() for i in range(size)]
             for registers in (quantum, classical)

@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._gates.chunk import HAS_ANGLE, NAMES, Chunk
+from ..._gates.chunk import CCX, HAS_ANGLE, NAMES, UNDO_AND, Chunk
 from ..._support.jit import kernel
 
 Bytes = NDArray[np.uint8]
@@ -19,28 +19,37 @@ Integers = NDArray[np.int64]
 _OPEN, _CLOSE, _SPACE, _COMMA, _END, _NEWLINE, _MINUS, _POINT, _E, _ZERO = b"() ,;\n-.e0"
 _LOWEST_EXPONENT, _HIGHEST_EXPONENT = -1073, 1024  # of math.frexp
 _DIGITS = 17
+# In the lines that measure an AND away, the qubit that follows each piece of text.
+_MEASURED_QUBITS = (0, 0, 1, 2, 0)
 _LONGEST_BUT_QUBITS = len("cry(-1.2345678901234567e-308) ,,;\n")
 
 
 class GateText:
     """Writes gates, with qubit ``q`` called ``labels[q]``.
 
-    Angles get 17 significant digits, which read back as the same double.
+    Angles get 17 significant digits, which read back as the same double. Given a classical bit
+    as ``outcome``, temporary ANDs are undone by measuring into it.
 
     >>> from ..._gates.chunk import CRY
     >>> bytes(GateText(["a[0]", "b[0]"]).lines(Chunk.of(CRY, 1, 0, angle=-0.25)))
     b'cry(-2.5e-1) a[0],b[0];\\n'
     """
 
-    def __init__(self, labels: Sequence[str]) -> None:
-        words = [*NAMES, *labels]
+    def __init__(self, labels: Sequence[str], outcome: str | None = None) -> None:
+        pieces = f"h |;\n{outcome} = measure |;\nif ({outcome}) {{ cz |,|; x |; }}\n".split("|")
+        words = [*NAMES, *labels, *pieces]
+        self._measuring = len(words) - len(pieces) if outcome else -1
         self._letters = np.frombuffer("".join(words).encode("ascii"), np.uint8)
         self._starts = np.cumsum([0, *map(len, words)], dtype=np.int64)
-        self._longest_line = _LONGEST_BUT_QUBITS + 3 * max(map(len, words))
+        label = max(map(len, labels), default=0)
+        self._longest_line = _LONGEST_BUT_QUBITS + 3 * label
+        if outcome:
+            self._longest_line = sum(map(len, pieces)) + len(_MEASURED_QUBITS) * label
 
     def lines(self, chunk: Chunk) -> memoryview:
         out = np.empty(chunk.size * self._longest_line, np.uint8)
-        size = _put_gates(out, *chunk, self._letters, self._starts, *_powers_of_two())
+        words = self._letters, self._starts, self._measuring
+        size = _put_gates(out, *chunk, *words, *_powers_of_two())
         return out[:size].data
 
 
@@ -64,11 +73,19 @@ def _put_gates(
     angles: NDArray[np.float64],
     letters: Bytes,
     starts: Integers,
+    measuring: int,
     scales: NDArray[np.uint64],
     shifts: Integers,
 ) -> int:
     at = 0
     for i in range(len(ops)):
+        if measuring >= 0 and ops[i] == CCX and angles[i] == UNDO_AND:
+            for k in range(2 * len(_MEASURED_QUBITS) + 1):
+                word = measuring + k // 2
+                if k % 2:
+                    word = len(NAMES) + qubits[i, _MEASURED_QUBITS[k // 2]]
+                at = _put_word(out, at, letters, starts[word], starts[word + 1])
+            continue
         at = _put_word(out, at, letters, starts[ops[i]], starts[ops[i] + 1])
         if HAS_ANGLE[ops[i]]:
             out[at] = _OPEN

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from dataclasses import asdict
 
 import cbqs_circuits as cbqs
 
@@ -15,7 +14,7 @@ from ..circuits import (
     heading,
 )
 from ..options import given
-from ..report import Report, fields
+from ..report import Report
 
 SUMMARY = "count a circuit's qubits, cycles and gates"
 
@@ -31,15 +30,14 @@ def run(options: Namespace) -> Report:
     program = chosen_program(options)
     circuit, about = chosen_circuit(program, options, "iterate")
     resources = cbqs.resources(circuit, **given(options, "cycle_time"))
-    data = about | fields(resources, "qubits", "cycles", "gates", "seconds", "cycle_time")
-    data |= fields(resources, "cycles_by_stage", "gates_by_stage", "gates_by_kind")
+    data = about | resources.to_dict()
     sections = [heading(program, about), str(resources)]
     if about["circuit"] == "iterate":
         formula = data["paper_formula_cycles"] = cbqs.paper_cycles(program.problem)
         sections.append(_formula_table(formula, resources.cycles).text())
     if options.physical:
         estimate = cbqs.estimate_physical(resources)
-        data["physical"] = asdict(estimate)
+        data["physical"] = estimate.to_dict()
         sections.append(str(estimate))
     return Report("\n\n".join(sections), data)
 
