@@ -15,7 +15,7 @@ from .variable import Variable
 
 # Up to the first number of terms are written out. Of more, the second number stand for all.
 _SHOWN, _SAMPLE = 8, 4
-_LETTER = re.compile(r"([A-Za-z])(?:\[([0-9]+)\])?")
+_LETTER = re.compile(r"([A-Za-z])(?:\[([0-9]+(?:,[0-9]+)*)\])?")
 
 
 class Notation(NamedTuple):

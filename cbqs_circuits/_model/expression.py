@@ -3,33 +3,60 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import Any, ClassVar, NoReturn
 
 import numpy as np
 
 from .._support.errors import ModelError, check_integer
-from .._support.numbers import Exact, exact, is_number
+from .._support.numbers import Exact, exact, is_number, simplest
 from .display import function_text
+from .formula import Formula, formula_of, join, negated, polynomial, truth
 from .function import Function, ProductTerm
-from .limits import MAX_EXPANSION, check_limit
+from .limits import MAX_EXPONENT
+from .mistakes import ModelTypeError
+from .multiplication import FEW_PAIRS, check_power, multiply, multiply_sums
+from .operand import Operand, refusal
 from .polynomial import Monomial, Polynomial, without_repeats
 from .variable import VariableTable
 
 
-class Expression:
+def _comparing(sense: str, method: str) -> Callable[..., Any]:
+    def compare(self: Expression, other: Any) -> Any:
+        if _is_array(other):
+            return self._spread(method, other)
+        return Comparison(self, sense, as_expression(other))
+
+    return compare
+
+
+def _joining(operator: str) -> Callable[..., Any]:
+    def combine(self: Any, other: Any) -> Any:
+        if isinstance(self, Expression) and _is_array(other):
+            return self._spread(f"__{operator}__", other)
+        return joined(operator, [self, other])
+
+    return combine
+
+
+class Expression(Operand):
     """A polynomial in a problem's variables, plus any product terms. It is immutable.
 
     Expressions come from ``Problem.binaries``, ``Problem.integer`` and ``product``, and combine
-    with ``+``, ``-``, ``*``, ``**`` and ``/`` by a number. ``<=``, ``>=`` and ``==`` give a
-    constraint.
+    with ``+``, ``-``, ``*``, ``**`` and ``/`` by a number. Those that are 0 or 1 also combine
+    with ``~``, ``&``, ``|`` and ``^``. ``<=``, ``>=``, ``==`` and ``!=`` give a constraint.
+
+    >>> from cbqs_circuits import Problem
+    >>> a, b = Problem().binaries("x", 2)
+    >>> (3 * (a | b)).terms
+    {('x[0]',): 3, ('x[1]',): 3, ('x[0]', 'x[1]'): -3}
     """
 
     __slots__ = ("_addends", "_bulk", "_products", "_table", "_terms")
-    __array_ufunc__ = None  # NumPy then leaves its operators to ours.
     __hash__ = object.__hash__
+    #: Applies the named operator to each element of an array. ``vector`` provides it.
+    _spread: ClassVar[Callable[[Expression, str, Any], Any]]
 
     def __init__(
         self,
@@ -47,10 +74,24 @@ class Expression:
         # A sum is only noted, so that a long chain of additions takes linear time.
         self._addends = _addends
 
-    def __add__(self, other: Any) -> Expression:
-        if _is_vector(other):
-            return NotImplemented
-        other = as_expression(other)
+    @property
+    def terms(self) -> dict[tuple[str, ...], Exact]:
+        """The polynomial's coefficients by their variables' names; ``()`` is the constant."""
+        return {self._names(m): weight for m, weight in self._function().to_dict().items()}
+
+    @property
+    def products(self) -> list[tuple[Exact, list[tuple[Exact, tuple[str, ...]]]]]:
+        """Each product term's coefficient, and its factors as weights with names of variables."""
+        return [
+            (simplest(coefficient), [(w, self._names(monomial)) for w, monomial in factors])
+            for coefficient, factors in self._function().products
+        ]
+
+    def __add__(self, other: Any) -> Any:
+        if not isinstance(other, Expression):
+            if _is_array(other):
+                return self._spread("__add__", other)
+            other = as_expression(other)
         return Expression(shared_table(self._table, other._table), _addends=(self, other))
 
     __radd__ = __add__
@@ -61,55 +102,70 @@ class Expression:
     def __pos__(self) -> Expression:
         return self
 
-    def __sub__(self, other: Any) -> Expression:
-        return NotImplemented if _is_vector(other) else self + -as_expression(other)
+    def __sub__(self, other: Any) -> Any:
+        return self._spread("__sub__", other) if _is_array(other) else self + -as_expression(other)
 
-    def __rsub__(self, other: Any) -> Expression:
+    def __rsub__(self, other: Any) -> Any:
         return -self + other
 
-    def __mul__(self, other: Any) -> Expression:
+    def __mul__(self, other: Any) -> Any:
         if not isinstance(other, Expression):
-            return NotImplemented if _is_vector(other) else self._scaled(exact(other))
+            if type(other) is int:
+                return self._scaled(other)
+            if isinstance(other, np.integer):
+                return self._scaled(int(other))
+            return (
+                self._spread("__mul__", other) if _is_array(other) else self._scaled(exact(other))
+            )
         table = shared_table(self._table, other._table)
         for constant, rest in ((self, other), (other, self)):
             if constant._is_constant():
                 return rest._scaled(constant._terms.get((), 0))
         assert table is not None
-        return Expression(table, _multiply(self._as_dict(), other._as_dict(), table.is_binary))
+        plain = not (self._bulk or self._products or other._bulk or other._products)
+        if plain and len(self._terms) * len(other._terms) <= FEW_PAIRS:
+            return Expression(table, multiply_sums(self._terms, other._terms, table.is_binary))
+        return expression_of(multiply(self._factor(), other._factor(), table.is_binary), table)
 
     __rmul__ = __mul__
 
-    def __truediv__(self, other: Any) -> Expression:
+    def __truediv__(self, other: Any) -> Any:
+        if _is_array(other):
+            return self._spread("__truediv__", other)
         if isinstance(other, Expression) or exact(other) == 0:
             raise ModelError("an expression can be divided only by a number other than zero")
         return self._scaled(1 / Fraction(exact(other)))
 
-    def __rtruediv__(self, other: Any) -> NoReturn:
-        raise ModelError("cannot divide by an expression")
+    def __pow__(self, exponent: Any) -> Any:
+        if _is_array(exponent):
+            return self._spread("__pow__", exponent)
+        if isinstance(exponent, Expression):
+            exponent.__rpow__(self)
+        whole = isinstance(exponent, float) and exponent.is_integer()
+        power = check_integer("the exponent", int(exponent) if whole else exponent, 0, MAX_EXPONENT)
+        if power > 2:
+            check_power(self._factor(), power, self._is_binary())
+        return math.prod([self] * power, start=as_expression(1))
 
-    def __pow__(self, exponent: int) -> Expression:
-        exponent = check_integer("the exponent", exponent, 0, 1000)
-        return math.prod([self] * exponent, start=as_expression(1))
+    def __invert__(self) -> Expression:
+        return joined("xor", [self, True])
 
-    def __rpow__(self, base: Any) -> NoReturn:
-        raise ModelError("a variable cannot be an exponent: write w**x as product([(w, x)])")
+    __and__ = __rand__ = _joining("and")
+    __or__ = __ror__ = _joining("or")
+    __xor__ = __rxor__ = _joining("xor")
+    __le__, __ge__ = _comparing("<=", "__le__"), _comparing(">=", "__ge__")
+    __eq__, __ne__ = _comparing("==", "__eq__"), _comparing("!=", "__ne__")
 
-    def __le__(self, other: Any) -> Comparison:
-        return NotImplemented if _is_vector(other) else Comparison(self - other, "<=")
-
-    def __ge__(self, other: Any) -> Comparison:
-        return NotImplemented if _is_vector(other) else Comparison(self - other, ">=")
-
-    def __eq__(self, other: Any) -> Comparison:  # type: ignore[override]
-        return NotImplemented if _is_vector(other) else Comparison(self - other, "==")
-
-    def __lt__(self, other: Any) -> NoReturn:
-        raise ModelError("constraints take <=, >= or ==, not <, > or !=")
-
-    __gt__ = __ne__ = __lt__
+    __matmul__ = __rmatmul__ = refusal("@ takes arrays: multiply by one expression with *")
+    __len__ = __getitem__ = refusal(
+        "this is one expression, and has no elements: binaries and integers give arrays"
+    )
 
     def __bool__(self) -> NoReturn:
-        raise ModelError("an expression has no truth value until the problem is solved")
+        raise ModelError(
+            "an expression has no truth value until the problem is solved: "
+            "write & | ~ for and, or, not, and only_if= for if"
+        )
 
     def __repr__(self) -> str:
         return function_text(self._function(), self._table.variables if self._table else [])
@@ -129,7 +185,7 @@ class Expression:
         for part, times in _leaves(self):
             for monomial, weight in part._terms.items():
                 terms[monomial] = terms.get(monomial, 0) + times * weight
-            bulk += [(times * scale, polynomial) for scale, polynomial in part._bulk]
+            bulk += [(times * scale, array) for scale, array in part._bulk]
             products += [ProductTerm(times * c, factors) for c, factors in part._products]
         self._terms = {monomial: weight for monomial, weight in terms.items() if weight}
         self._bulk, self._products, self._addends = tuple(bulk), tuple(products), ()
@@ -145,21 +201,43 @@ class Expression:
         return Expression(
             self._table,
             {monomial: weight * factor for monomial, weight in self._terms.items()},
-            tuple((scale * factor, polynomial) for scale, polynomial in self._bulk),
+            tuple((scale * factor, array) for scale, array in self._bulk),
             tuple(ProductTerm(c * factor, factors) for c, factors in self._products),
         )
 
-    def _as_dict(self) -> dict[Monomial, Exact]:
+    def _index(self) -> int | None:
+        """The index of the variable, if this is a bare one."""
+        if len(self._terms) != 1 or self._bulk or self._products:
+            return None
+        ((monomial, weight),) = self._terms.items()
+        return monomial[0] if weight == 1 and len(monomial) == 1 else None
+
+    def _is_binary(self) -> list[bool]:
+        return self._table.is_binary if self._table else []
+
+    def _names(self, monomial: Monomial) -> tuple[str, ...]:
+        return tuple(self._table.variables[i].name for i in monomial) if self._table else ()
+
+    def _factor(self) -> Function:
+        """The function to multiply out with."""
         self._settle()
         if self._products:
             raise ModelError(
                 "a product term can be multiplied only by a number: "
                 "list all its factors in one product([...])"
             )
-        if not self._bulk:
-            return self._terms
-        function = self._function()
-        return {(): function.constant, **dict(function.items())}
+        return self._function()
+
+    def _as_dict(self) -> dict[Monomial, Exact]:
+        self._settle()
+        return self._factor().to_dict() if self._bulk or self._products else self._terms
+
+    def _logic(self) -> Formula | None:
+        """The formula, if this is a short expression in binaries that is always 0 or 1."""
+        self._settle()
+        if self._products or sum(part.size for _, part in self._bulk) > FEW_PAIRS:
+            return None
+        return formula_of(self._as_dict(), self._is_binary())
 
     def _function(self) -> Function:
         self._settle()
@@ -168,30 +246,86 @@ class Expression:
             return plain
         parts = [(Fraction(1, plain.denominator), plain.numerator), *self._bulk]
         denominator = math.lcm(*(scale.denominator for scale, _ in parts))
-        scaled = [polynomial.scaled(int(scale * denominator)) for scale, polynomial in parts]
-        groups = [group for polynomial in scaled for group in polynomial.groups]
+        scaled = [part.scaled(int(scale * denominator)) for scale, part in parts]
+        groups = [group for part in scaled for group in part.groups]
         if self._table and any(group.degree > 1 for group in groups):
             is_binary = np.array(self._table.is_binary)
             groups = [part for group in groups for part in without_repeats(group, is_binary)]
-        total = Polynomial.collect(sum(polynomial.constant for polynomial in scaled), groups)
-        return Function(total, denominator, self._products)
+        numerator = Polynomial.collect(sum(part.constant for part in scaled), groups)
+        return Function(numerator, denominator, self._products)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+class Logic(Expression):
+    """A formula. It is multiplied out only once it is used as a number."""
+
+    __slots__ = ("_formula",)
+
+    def __init__(self, table: VariableTable | None, formula: Formula) -> None:
+        self._table, self._formula, self._addends = table, formula, ()
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in ("_terms", "_bulk", "_products"):
+            raise AttributeError(f"'Expression' object has no attribute {name!r}")
+        value = expression_of(truth(self._formula, self._is_binary()), self._table)
+        self._terms, self._bulk, self._products = value._terms, value._bulk, value._products
+        return getattr(self, name)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Logic, (self._table, self._formula)
+
+    def _logic(self) -> Formula:
+        return self._formula
+
+    def _factor(self) -> Function:
+        return polynomial(self._formula, self._is_binary()) if self._products else self._function()
+
+
 class Comparison:
-    """``difference <= 0``, ``>= 0`` or ``== 0``, on its way to ``Problem.add_constraint``."""
+    """``left sense right``, on its way to ``Problem.add_constraint``."""
 
-    difference: Expression
-    sense: str
+    __slots__ = ("_table", "left", "right", "sense")
+
+    def __init__(self, left: Expression, sense: str, right: Expression) -> None:
+        self._table = shared_table(left._table, right._table)
+        self.left, self.sense, self.right = left, sense, right
+
+    @property
+    def difference(self) -> Expression:
+        return self.left + -self.right
+
+    __and__ = __rand__ = _joining("and")
+    __or__ = __ror__ = _joining("or")
+    __xor__ = __rxor__ = _joining("xor")
+    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __neg__ = refusal(
+        "a constraint is no number: add a binary b, and the constraint with only_if=b"
+    )
+    __le__ = __ge__ = __lt__ = __gt__ = refusal("a constraint cannot be compared again")
+
+    def __invert__(self) -> Expression:
+        return joined("xor", [self, True])
 
     def __bool__(self) -> NoReturn:
         raise ModelError(
             "a constraint has no truth value, so a chain like 0 <= e <= 3 would lose a side: "
-            "add 0 <= e and e <= 3 as two constraints"
+            "add 0 <= e and e <= 3 as two constraints. To compare a NumPy or pandas object that "
+            "holds expressions, wrap it in Vector(...)"
         )
 
     def __repr__(self) -> str:
         return f"{self.difference!r} {self.sense} 0"
+
+    def _is_plain(self) -> bool:
+        """Whether it is a row as it stands."""
+        return self.sense != "!=" and Logic not in (type(self.left), type(self.right))
+
+    def _logic(self) -> Formula | None:
+        """The formula, if both sides are always 0 or 1."""
+        left, right = self.left._logic(), self.right._logic()
+        if left is None or right is None:
+            return None
+        if self.sense in ("==", "!="):
+            return join("xor", [left, negated(right) if self.sense == "==" else right])
+        return join("or", [negated(left), right] if self.sense == "<=" else [left, negated(right)])
 
 
 def product(factors: Iterable[tuple[Any, Any]]) -> Expression:
@@ -232,19 +366,59 @@ def as_expression(value: Any) -> Expression:
     if isinstance(value, Comparison):
         raise ModelError("expected an expression, not a constraint")
     if not is_number(value):
-        raise ModelError(f"expected an expression or a number, not {type(value).__name__}")
+        hint = ": take one element, or the sum" * _is_array(value)
+        raise ModelError(f"expected an expression or a number, not {type(value).__name__}{hint}")
     return Expression(None, {(): exact(value)})
+
+
+def expression_of(function: Function, table: VariableTable | None) -> Expression:
+    """A function of the variables in ``table``, as an expression."""
+    if function.numerator.size <= FEW_PAIRS:
+        return Expression(table, function.to_dict(), _products=function.products)
+    bulk = ((Fraction(1, function.denominator), function.numerator),)
+    return Expression(table, _bulk=bulk, _products=function.products)
+
+
+def total(addends: Sequence[Expression]) -> Expression:
+    """The sum of expressions."""
+    table = None
+    for addend in addends:
+        if addend._table is not table:
+            table = shared_table(table, addend._table)
+    return Expression(table, _addends=tuple(addends))
+
+
+def joined(operator: str, operands: Iterable[Any]) -> Logic:
+    """The ``"and"``, ``"or"`` or ``"xor"`` of operands that are always 0 or 1."""
+    table, formulas = None, []
+    for given in operands:
+        operand = given if isinstance(given, Comparison) else as_expression(given)
+        table = shared_table(table, operand._table)
+        if (formula := operand._logic()) is None:
+            hint = "for either of two constraints, add a binary b, with only_if=b and only_if=~b"
+            raise ModelTypeError(
+                f"~, &, |, ^ and only_if take binaries and logic on them, not {operand!r}"
+                + f": {hint}" * isinstance(operand, Comparison)
+            )
+        formulas.append(formula)
+    return Logic(table, join(operator, formulas))
 
 
 def shared_table(a: VariableTable | None, b: VariableTable | None) -> VariableTable | None:
     """The one table that two expressions refer to."""
     if a is not None and b is not None and a is not b:
-        raise ModelError("cannot mix variables of different problems")
+        raise ModelError(
+            "cannot mix variables of different problems: "
+            "a copy or a problem that was read gives its own by variable(name)"
+        )
     return a or b
 
 
-def _is_vector(value: object) -> bool:
-    return hasattr(value, "_elementwise")
+_SCALARS = (Expression, int, float, np.generic, str, bytes)
+
+
+def _is_array(value: object) -> bool:
+    return not isinstance(value, _SCALARS) and isinstance(value, Iterable)
 
 
 def _leaves(root: Expression) -> list[tuple[Expression, int]]:
@@ -265,26 +439,13 @@ def _leaves(root: Expression) -> list[tuple[Expression, int]]:
     return [(node, times[id(node)]) for node in order if not node._addends]
 
 
-def _multiply(
-    a: dict[Monomial, Exact], b: dict[Monomial, Exact], is_binary: list[bool]
-) -> dict[Monomial, Exact]:
-    check_limit("terms in a product of sums", len(a) * len(b), MAX_EXPANSION)
-    terms: dict[Monomial, Exact] = {}
-    for left, u in a.items():
-        for right, v in b.items():
-            new = [i for i in right if not (is_binary[i] and i in left)]
-            monomial = tuple(sorted([*left, *new]))
-            terms[monomial] = terms.get(monomial, 0) + u * v
-    return {monomial: weight for monomial, weight in terms.items() if weight}
-
-
 def _monomial(expression: Expression) -> Monomial | None:
     """The binaries whose product is ``expression``, or ``None`` if it is the constant 0."""
     terms = {monomial: w for monomial, w in expression._as_dict().items() if w}
     if not terms:
         return None
     monomial, weight = next(iter(terms.items()))
-    is_binary = expression._table.is_binary if expression._table else []
+    is_binary = expression._is_binary()
     if len(terms) > 1 or weight != 1 or not all(is_binary[i] for i in monomial):
         raise ModelError(
             "a factor's monomial must be a product of binary variables, like x[0] * x[1], "

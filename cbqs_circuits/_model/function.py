@@ -55,6 +55,17 @@ class Function:
         """Each polynomial term's monomial and coefficient, not counting the constant."""
         return ((monomial, self._unscaled(w)) for monomial, w in self.numerator.items())
 
+    def to_dict(self) -> dict[Monomial, Exact]:
+        """What ``from_dict`` takes, without the products."""
+        return ({(): self.constant} if self.numerator.constant else {}) | dict(self.items())
+
+    def reduced(self) -> Function:
+        """The same function with its least denominator."""
+        common = math.gcd(self.denominator, self.numerator.constant)
+        if common == 1 or (common := math.gcd(common, self.numerator.divisor())) == 1:
+            return self
+        return Function(self.numerator.divided(common), self.denominator // common, self.products)
+
     def evaluate(self, values: Point) -> Exact:
         """The exact value, given one integer for each variable."""
         total = self._unscaled(self.numerator.evaluate(values))

@@ -6,6 +6,12 @@ MAX_BITS = 2_000_000
 MAX_TERMS = 100_000_000
 # Products of sums are multiplied out term by term, which is slower than holding them.
 MAX_EXPANSION = 20_000_000
+MAX_ELEMENTS = 4_000_000
+MAX_EXPONENT = 1000
+MAX_BOUND_DIGITS = 4000
+# An integer of b bits has b weights of up to b bits each.
+MAX_SQUARED_BITS = 2_000_000_000
+MAX_FORMULA_DEPTH = 200
 
 
 def check_limit(what: str, count: float, limit: int) -> None:

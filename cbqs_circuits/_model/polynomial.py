@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -104,6 +105,15 @@ class Polynomial:
         dtype = weight_type(sum(magnitude(group.weights) for group in self.groups) * abs(factor))
         groups = (Terms(g.weights.astype(dtype) * factor, g.variables) for g in self.groups)
         return Polynomial(self.constant * factor, tuple(groups))
+
+    def divisor(self) -> int:
+        """The greatest common divisor of the weights, not counting the constant."""
+        return math.gcd(*(int(np.gcd.reduce(group.weights)) for group in self.groups))
+
+    def divided(self, divisor: int) -> Polynomial:
+        """This polynomial over a positive divisor of its weights and its constant."""
+        groups = (Terms(group.weights // divisor, group.variables) for group in self.groups)
+        return Polynomial.collect(self.constant // divisor, groups)
 
     def renamed(self, names: NDArray[Any]) -> Polynomial:
         """This polynomial with variable ``i`` called ``names[i]``."""

@@ -2,41 +2,37 @@
 
 from __future__ import annotations
 
+import copy
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from .._support.errors import ModelError, OptionError, check_integer
-from .._support.numbers import Exact, counted, exact, number_text
+from .._support.numbers import MAX_EXPONENT, Exact, counted, number_text, simplest
+from .assignment import Assignment as Assignment
+from .assignment import bits_of, no_such_variable
+from .constraint import Constraint as Constraint
+from .constraint import StoredRow, statements
+from .decimals import may_be_long, warn_of_long_decimals
 from .display import LATEX, TEXT, Notation, function_text
-from .expression import Comparison, Expression, as_expression, shared_table
+from .expression import Comparison, Expression, as_expression, expression_of, shared_table
+from .foreign import claim_matrix_products
+from .formula import count as count_of
 from .function import Function
-from .limits import MAX_BITS, check_limit
+from .grid import Grid, fitted, object_array
+from .labels import Layout, given_layout, named_layout
+from .mistakes import ModelTypeError
 from .polynomial import Point, Polynomial
+from .rounding import Precision, Rounding
 from .statement import Statement
 from .values import Values
-from .variable import Variable, VariableTable
-from .vector import Vector
-
-Assignment = Mapping[str, int] | Sequence[int]
+from .variable import Variable, VariableTable, bounded, name_is_taken
+from .vector import Vector, wrapped
 
 _ROWS_SHOWN = 10
-
-
-class Constraint(NamedTuple):
-    """``function sense bound``, where the function has no constant."""
-
-    name: str
-    function: Function
-    sense: str
-    bound: Exact
-
-    def holds(self, values: Point) -> bool:
-        excess = self.function.evaluate(values) - self.bound
-        return {"<=": excess <= 0, ">=": excess >= 0, "==": excess == 0}[self.sense]
 
 
 class Problem:
@@ -63,7 +59,13 @@ class Problem:
         self._table = VariableTable()
         self._sense: str | None = None
         self._objective = Function()
-        self._constraints: list[Constraint] = []
+        self._constraints: list[StoredRow] = []
+        # By position, what the rows for only_if and != were made from. Rounding starts there.
+        self._statements: dict[int, Statement] = {}
+        # Continuous variables of a file that were eliminated: solutions still report them.
+        self._derived: dict[str, Function] = {}
+        self._rounding: Rounding | None = None
+        self._warned = False
 
     @property
     def variables(self) -> tuple[Variable, ...]:
@@ -85,31 +87,67 @@ class Problem:
         """``"max"``, ``"min"``, or ``None`` when any feasible assignment will do."""
         return self._sense
 
+    @property
+    def objective(self) -> Expression | None:
+        """What is maximised or minimised, or ``None``."""
+        return expression_of(self._objective, self._table) if self._sense else None
+
+    @property
+    def constraints(self) -> tuple[Constraint, ...]:
+        """The rows, in the order in which they were added."""
+        return tuple(Constraint(row, self._table) for row in self._constraints)
+
+    @property
+    def rounding(self) -> Rounding | None:
+        """The largest errors, if this problem came from ``rounded``."""
+        return self._rounding
+
     def binary(self, name: str) -> Expression:
         """Add a variable that is 0 or 1."""
         return self.integer(name, 0, 1)
 
-    def binaries(self, name: str, count: int) -> Vector:
-        """Add ``count`` binary variables, named ``name[0]``, ``name[1]``, …"""
-        count = check_integer("count", count, 0)
-        check_limit("bits in the problem", self.num_bits + count, MAX_BITS)
+    def binaries(self, name: str, count: Any = None, *, shape: Any = None) -> Vector:
+        """Add an array of binary variables, named like ``x[0]``, ``x[1,2]`` or ``pick[oil]``.
+
+        Args:
+            name: What the names begin with.
+            count: A number of variables, a list of labels, or a tuple with one of these for
+                each axis. A DataFrame stands for its index and columns.
+            shape: Another name for ``count``.
+        """
+        if (count is None) == (shape is None):
+            raise ModelTypeError("binaries takes one count, shape or list of labels")
         _check_name(name)
-        indices = self._table.add([Variable(f"{name}[{i}]", 0, 1) for i in range(count)])
-        return Vector([self._expression(i) for i in indices])
+        layout = given_layout(shape if count is None else count)
+        return self._array(name, layout, [Variable(n, 0, 1) for n in layout.names(name)])
 
     def integer(self, name: str, lower: int = 0, upper: int | None = None) -> Expression:
         """Add an integer variable in ``lower..upper``, both included."""
         _check_name(name)
-        low, high = _whole_bound(name, "lower", lower), _whole_bound(name, "upper", upper)
-        if low > high:
-            raise ModelError(f"{name!r} has its lower bound {low} above its upper bound {high}")
-        return self._expression(self._table.add([Variable(name, low, high)])[0])
+        return self._expression(self._add([bounded(name, lower, upper)])[0])
 
-    def variable(self, name: str) -> Expression:
-        """The variable of this name, to use in a new constraint or objective."""
-        if not isinstance(name, str) or name not in self._table.index:
-            raise ModelError(f"there is no variable named {name!r}")
-        return self._expression(self._table.index[name])
+    def integers(self, name: str, shape: Any, lower: Any = 0, upper: Any = None) -> Vector:
+        """Add an array of integer variables. Each bound is a number or an array.
+
+        ``shape`` is as in ``binaries``.
+        """
+        _check_name(name)
+        layout = given_layout(shape)
+        bounds = fitted(lower, layout).flat, fitted(upper, layout).flat
+        return self._array(name, layout, list(map(bounded, layout.names(name), *bounds)))
+
+    def variable(self, name: str) -> Any:
+        """The variable or the array of this name, to use in a new constraint or objective."""
+        index = self._table.index
+        if not isinstance(name, str):
+            raise no_such_variable(name)
+        if name in index:
+            return self._expression(index[name])
+        if name in self._derived:
+            return expression_of(self._derived[name], self._table)
+        if (layout := self._table.arrays.get(name) or named_layout(name, index)) is None:
+            raise no_such_variable(name)
+        return self._vector(layout, [index[each] for each in layout.names(name)])
 
     def maximize(self, objective: Any) -> None:
         """Seek the largest value of ``objective``, in place of any earlier objective."""
@@ -119,14 +157,59 @@ class Problem:
         """Seek the smallest value of ``objective``, in place of any earlier objective."""
         self._set_objective("min", self._own(objective))
 
-    def add_constraint(self, constraint: Any, name: str | None = None) -> None:
-        """Add ``a <= b``, ``a >= b`` or ``a == b``, or a list of them such as ``A @ x <= b``."""
+    def add_constraint(self, constraint: Any, name: str | None = None, only_if: Any = None) -> None:
+        """Add a constraint, or all those of an array, a list or a dict.
+
+        Args:
+            constraint: A comparison with ``<=``, ``>=``, ``==`` or ``!=``, or logic that must
+                be true, such as ``a | ~b``.
+            name: For tables, diagrams and files. Several constraints get ``name[0]`` and so on.
+            only_if: A binary, its negation or other logic. The constraint then applies only
+                where that is true. All of a list must be true, and an array gives each
+                constraint its own condition.
+
+        No variable is added, but one constraint may become several rows.
+        """
         if name is not None:
             _check_name(name)
-        many = isinstance(constraint, list | tuple | Iterator)
-        rows = [self._row(one) for one in (constraint if many else [constraint])]
-        for i, (function, sense) in enumerate(rows):
-            self._add_row(f"{name}[{i}]" if name and many else name, function, sense, 0)
+        if only_if is None and type(constraint) is Comparison and constraint._is_plain():
+            self._add_row(name, self._own(constraint.difference), constraint.sense, 0)
+        else:
+            self._state(name, statements(constraint, only_if, self._table))
+
+    def rounded(self, digits: int | None = None, *, bits: int | None = None) -> Problem:
+        """A copy with shorter numbers, and so fewer qubits. Its ``rounding`` has the errors.
+
+        Whole numbers stay as they are. A constraint whose numbers all stand for simple
+        fractions, as 0.3333333333333333 does, gets those fractions if they are no longer.
+
+        Args:
+            digits: The decimal places to keep.
+            bits: In place of ``digits``, the binary digits to keep of each row's largest
+                coefficient. The row's other numbers are rounded to the same step.
+
+        >>> problem = Problem()
+        >>> problem.maximize([0.12345678, 0.5] @ problem.binaries("x", 2))
+        >>> copy = problem.rounded(digits=2)
+        >>> copy.objective, float(copy.rounding.objective)
+        (0.12 x[0] + 0.5 x[1], 0.00345678)
+        """
+        if (digits is None) == (bits is None):
+            raise OptionError("rounded takes either digits or bits")
+        precision = Precision(
+            None if digits is None else check_integer("digits", digits, 0, MAX_EXPONENT),
+            None if bits is None else check_integer("bits", bits, 1, MAX_EXPONENT),
+        )
+        twin, variables = self._snapshot(), self._table.variables
+        twin._objective, _, objective_error = precision.rounded(self._objective, None, variables)
+        twin._constraints, twin._statements, twin._warned = [], {}, True
+        errors: dict[str, Exact] = {}
+        for name, old in self._stated():
+            function, bound, error = precision.rounded(old.function, old.bound, variables)
+            twin._state(name, [("", old._replace(function=function, bound=bound))])
+            errors[name] = max(error, errors.get(name, 0))
+        twin._rounding = Rounding(*precision, objective_error, errors)
+        return twin
 
     def evaluate(self, assignment: Assignment) -> Exact:
         """The exact objective; 0 if there is none. See ``encode`` for ``assignment``."""
@@ -140,20 +223,21 @@ class Problem:
     def encode(self, assignment: Assignment) -> tuple[int, ...]:
         """The bits of an assignment.
 
-        An assignment is a mapping from every name to its value, a sequence of ``num_bits``
-        bits or, where that is not the same length, a sequence of one value for each variable.
+        An assignment is a sequence of ``num_bits`` bits or, where that is not the same length,
+        of one value for each variable. Or it is a dict whose keys are names, variables or arrays.
         """
-        given = self._listed(assignment)
-        if isinstance(assignment, Mapping) or len(given) != self.num_bits:
-            pairs = zip(self._table.variables, self._checked_values(given), strict=True)
-            return tuple(bit for variable, value in pairs for bit in variable._encode(value))
-        if all(type(bit) is int and 0 <= bit <= 1 for bit in given):
-            return tuple(given)
-        return tuple(check_integer("a bit", exact(bit), 0, 1) for bit in given)
+        return bits_of(assignment, self._table, self._derived)
 
     def decode(self, bits: Sequence[int]) -> Values:
-        """Each variable's name and value, given the problem's bits."""
-        return Values(zip(self._table.index, self._values(bits), strict=True))
+        """Each variable's name and value, given the problem's bits.
+
+        The dict also takes an expression as a key, and gives an array's values in its shape.
+        """
+        listed = self._values(bits)
+        values = Values(zip(self._table.index, listed, strict=True))
+        values.update((name, f.evaluate(listed)) for name, f in self._derived.items())
+        values._arrays = self._table.arrays
+        return values
 
     def __str__(self) -> str:
         return "\n".join(f"{label:<12}{body}" for label, body in self._lines(TEXT))
@@ -167,11 +251,40 @@ class Problem:
 
     def _snapshot(self) -> Problem:
         """A copy that later changes do not reach. It shares the terms, which are immutable."""
-        twin = Problem(self.name)
-        twin._table.add(self._table.variables)
-        twin._set_objective(self._sense, self._objective)
-        twin._constraints = list(self._constraints)
+        twin = copy.copy(self)
+        twin._table, twin._constraints = self._table.copy(), list(self._constraints)
+        twin._statements, twin._derived = dict(self._statements), dict(self._derived)
         return twin
+
+    def _warn_of_long_decimals(self) -> None:
+        """Say what long decimals cost, once for a problem and its later copies."""
+        if not self._warned:
+            rows = [(None, Statement(self._objective, "<=", 0)), *self._stated(may_be_long)]
+            self._warned = warn_of_long_decimals(rows, self._table)
+
+    def _stated(self, wanted: Any = None) -> Iterator[tuple[str, Statement]]:
+        for k, (name, function, sense, bound) in enumerate(self._constraints):
+            if k in self._statements:
+                yield name, self._statements[k]
+            elif wanted is None or wanted(function, bound):
+                yield name, Statement(function, sense, bound)
+
+    def _add(self, variables: Sequence[Variable]) -> range:
+        for variable in variables if self._derived else ():
+            if variable.name in self._derived:
+                raise name_is_taken(variable.name)
+        return self._table.add(variables)
+
+    def _array(self, name: str, layout: Layout, variables: Sequence[Variable]) -> Vector:
+        indices = self._add(variables)
+        self._table.arrays[name] = layout
+        return self._vector(layout, indices)
+
+    def _vector(self, layout: Layout, indices: Sequence[int]) -> Vector:
+        claim_matrix_products(labelled=any(layout.axes))
+        return wrapped(
+            Grid(object_array(map(self._expression, indices), layout.shape), layout.axes)
+        )
 
     def _set_objective(self, sense: str | None, function: Function) -> None:
         self._sense, self._objective = sense, function
@@ -179,10 +292,10 @@ class Problem:
     def _add_row(self, name: str | None, function: Function, sense: str, bound: Exact) -> None:
         """Add ``function sense bound``, moving the function's constant into the bound."""
         if function.numerator.constant:
-            bound -= function.constant
+            bound = simplest(bound - function.constant)
             function = replace(function, numerator=Polynomial(0, function.numerator.groups))
         name = name or default_row_name(len(self._constraints))
-        self._constraints.append(Constraint(name, function, sense, bound))
+        self._constraints.append(StoredRow(name, function, sense, bound))
 
     def _add_row_if(
         self,
@@ -193,11 +306,16 @@ class Problem:
         only_if: Sequence[tuple[int, int]],
     ) -> None:
         """Add a row that holds where each listed variable, by index, has its value of 0 or 1."""
-        waiver = Function()
-        for index, value in only_if:
-            waiver = waiver.plus(Function.from_dict({(): value, (index,): 1 - 2 * value}))
-        for ending, side in Statement(function, sense, bound, waiver).sides(self._table):
-            self._add_row(name and name + ending, *side.row(self._table))
+        waiver = count_of(~index if value else index for index, value in only_if)
+        self._state(name, Statement(function, sense, bound, waiver).sides(self._table))
+
+    def _state(self, name: str | None, stated: Sequence[tuple[str, Statement]]) -> None:
+        """Add the rows of all these statements or of none. Each has an ending for ``name``."""
+        rows = [statement.row(self._table) for _, statement in stated]
+        for (ending, statement), row in zip(stated, rows, strict=True):
+            if statement.waiver is not None or statement.sense == "!=":
+                self._statements[len(self._constraints)] = statement
+            self._add_row(name and name + ending, *row)
 
     def _expression(self, index: int) -> Expression:
         return Expression(self._table, {(index,): 1})
@@ -206,36 +324,6 @@ class Problem:
         expression = as_expression(value)
         shared_table(self._table, expression._table)
         return expression._function()
-
-    def _row(self, constraint: Any) -> tuple[Function, str]:
-        if isinstance(constraint, bool | np.bool_):
-            # Python has already compared two numbers, as in sum([]) <= 3.
-            return self._own(0 if constraint else 1), "<="
-        if not isinstance(constraint, Comparison):
-            raise ModelError(
-                f"a constraint is a comparison with <=, >= or ==, not {type(constraint).__name__}"
-            )
-        return self._own(constraint.difference), constraint.sense
-
-    def _listed(self, assignment: Assignment) -> list[Any]:
-        if isinstance(assignment, Mapping):
-            for name in assignment:
-                self.variable(name)
-            for name in self._table.index:
-                if name not in assignment:
-                    raise OptionError(f"the assignment has no value for {name!r}")
-            return [assignment[name] for name in self._table.index]
-        if isinstance(assignment, str | set) or not np.iterable(assignment):
-            raise OptionError(f"an assignment is a list of bits or a dict, not {assignment!r}")
-        return list(assignment)
-
-    def _checked_values(self, given: list[Any]) -> list[int]:
-        if len(given) != len(self._table.variables):
-            raise OptionError(f"the assignment has {len(given)} entries for {self.num_bits} bits")
-        return [
-            check_integer(f"the value of {v.name!r}", exact(value), v.lower, v.upper)
-            for v, value in zip(self._table.variables, given, strict=True)
-        ]
 
     def _values(self, assignment: Assignment) -> list[int]:
         if all(self._table.is_binary):
@@ -272,7 +360,10 @@ class Problem:
         ]
         rows += [notation.dots] * (len(rows) < self.num_constraints + len(integers))
         lines += [("" if i else "subject to", row) for i, row in enumerate(rows)]
-        return [*lines, ("with", notation.words(self._summary()))]
+        lines.append(("with", notation.words(self._summary())))
+        if self._rounding:
+            lines.append(("rounded", notation.words(self._rounding._summary())))
+        return lines
 
 
 def default_row_name(position: int) -> str:
@@ -283,13 +374,3 @@ def default_row_name(position: int) -> str:
 def _check_name(name: object) -> None:
     if not isinstance(name, str) or not name:
         raise ModelError(f"a name must be a non-empty string, not {name!r}")
-
-
-def _whole_bound(name: str, side: str, bound: Any) -> int:
-    try:
-        value = exact(bound)
-    except ModelError:
-        raise ModelError(f"{name!r} needs a finite {side} bound, not {bound!r}") from None
-    if not isinstance(value, int):
-        raise ModelError(f"the {side} bound of {name!r} must be a whole number, not {bound}")
-    return value

@@ -4,8 +4,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from .._support.errors import ModelError
 from .._support.numbers import Exact, simplest
+from .formula import count
 from .function import Function
+from .multiplication import multiply
+from .polynomial import Polynomial
 from .variable import VariableTable
 
 
@@ -30,6 +34,8 @@ class Statement(NamedTuple):
     def row(self, table: VariableTable) -> tuple[Function, str, Exact]:
         """The one row that says the same."""
         function, sense, bound, waiver = self
+        if sense == "!=":
+            return self._unequal(table)
         if waiver is None:
             return function, sense, bound
         # The waiver buys just the room that the worst assignment needs. So a waived row cuts no
@@ -37,3 +43,28 @@ class Statement(NamedTuple):
         low, high = function.bounds(table.variables)
         room = min(bound - high, 0) if sense == "<=" else max(bound - low, 0)
         return function.plus(waiver, simplest(room)), sense, bound
+
+    def _unequal(self, table: VariableTable) -> tuple[Function, str, Exact]:
+        if self.function.products:
+            raise ModelError("!= takes no product term: use <= or >=, with only_if= for either")
+        whole = self.function.plus(Function(Polynomial(1)), -self.bound).numerator
+        step = whole.divisor() or 1
+        if whole.constant % step:
+            return ALWAYS.row(table)
+        excess = Function(whole.divided(step))
+        low, high = excess.bounds(table.variables)
+        if low >= 0 or high <= 0:
+            side = Statement(excess, *((">=", 1) if low >= 0 else ("<=", -1)), self.waiver)
+            return side.row(table)
+        if self.waiver is None and excess.numerator.degree == 1 and (low, high) == (-1, 1):
+            terms = list(excess.items())
+            if len(terms) == 2 and all(table.is_binary[i] for (i,), _ in terms):
+                ((a,), u), ((b,), v) = terms
+                return count([a, b if u != v else ~b]), "==", 1
+        # Only the last bit can decide whether a linear function hits one value, and there the
+        # rule is exact. A helper bit for the side would skew the chances or lead to dead ends.
+        square = multiply(excess, excess, table.is_binary)
+        return square.plus(self.waiver) if self.waiver else square, ">=", 1
+
+
+ALWAYS = Statement(Function(), "<=", 0)

@@ -1,220 +1,367 @@
-"""Vectors of expressions, with matrix products that run in NumPy."""
+"""Arrays of expressions that behave like NumPy's, and may have labels."""
 
 from __future__ import annotations
 
+import itertools
 import math
 import operator
-from collections.abc import Callable, Iterator
-from fractions import Fraction
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.lib.array_utils import normalize_axis_tuple
 from numpy.typing import NDArray
 
 from .._support.errors import ModelError
-from .._support.numbers import Exact, exact, is_number
-from .expression import Comparison, Expression, as_expression, shared_table
-from .polynomial import Polynomial, Terms, Weights
-from .variable import VariableTable
+from .expression import Comparison, Expression, Logic, as_expression, joined, total
+from .foreign import is_pandas
+from .grid import Grid, grid_of, lined_up, object_array, order_of, shapes_differ
+from .labels import Labels
+from .matrix import Matrix
+from .mistakes import ModelTypeError, numpy_mistakes
+from .operand import Operand
+
+_SHOWN = 8
+Axis = int | tuple[int, ...] | None
 
 
-class Vector:
-    """A sequence of expressions, as ``Problem.binaries`` returns.
+def _elementwise(apply: Callable[[Any, Any], Any], reflected: bool = False) -> Callable[..., Any]:
+    return lambda self, other: wrapped(self._combined(apply, other, reflected))
 
-    It takes indices, slices and ``sum``; ``w @ x``, ``A @ x`` and ``x @ Q @ x`` with lists, NumPy
-    arrays or SciPy sparse matrices; and ``+``, ``-``, ``*``, ``<=``, ``>=`` and ``==`` element
-    by element.
+
+def _compared(apply: Callable[[Any, Any], Any]) -> Callable[..., Any]:
+    return lambda self, other: Comparisons(self._combined(apply, other))
+
+
+def _as_numpy(function: Callable[..., Any]) -> Callable[..., Any]:
+    def method(self: Vector, *arguments: Any, **options: Any) -> Any:
+        return function(self, *arguments, **options)
+
+    method.__doc__ = f"As ``numpy.{function.__name__}``. The result has no labels."
+    return method
+
+
+class Vector(Operand):
+    """An array of expressions, of any shape, as ``Problem.binaries`` returns.
+
+    It takes NumPy's indices, operators, broadcasting and functions, with lists, NumPy arrays,
+    SciPy sparse matrices and pandas objects as operands. A comparison gives one constraint for
+    each element. Where an axis has labels, they index it, and pandas objects, dicts and other
+    vectors are aligned by them.
+
+    Args:
+        elements: Expressions or numbers, in lists, an array, a dict or a pandas object.
+
+    >>> from cbqs_circuits import Problem
+    >>> x = Problem().binaries("x", (["ann", "bob"], 3))
+    >>> x["bob", 1:]
+    [x[bob,1], x[bob,2]]
+    >>> (x * [1, 2, 3]).sum(axis=1)["ann"]
+    x[ann,0] + 2 x[ann,1] + 3 x[ann,2]
     """
 
-    __array_ufunc__ = None  # NumPy then leaves its operators to ours.
+    __hash__ = object.__hash__
 
-    def __init__(self, _elements: list[Expression]) -> None:
-        self._elements = _elements
+    def __init__(self, elements: Any) -> None:
+        grid = grid_of(elements)
+        if not grid.axes:
+            raise ModelTypeError(
+                f"a Vector takes a list or an array, not {type(elements).__name__}"
+            )
+        array = object_array(map(as_expression, grid.objects().flat), grid.array.shape)
+        self._grid = Grid(array, grid.axes)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The length of each axis."""
+        return self._grid.array.shape
+
+    @property
+    def ndim(self) -> int:
+        """The number of axes."""
+        return len(self.shape)
+
+    @property
+    def size(self) -> int:
+        """The number of elements."""
+        return math.prod(self.shape)
+
+    @property
+    def labels(self) -> tuple[tuple[Any, ...] | None, ...]:
+        """For each axis its labels, or ``None``."""
+        return tuple(axis and axis.items for axis in self._grid.axes)
+
+    @property
+    def T(self) -> Vector:
+        """The array with its axes reversed."""
+        return self.transpose()
+
+    @property
+    def flat(self) -> Vector:
+        """The elements, row by row."""
+        return self.ravel()
+
+    def transpose(self, *axes: Any) -> Vector:
+        """The array with its axes in this order, or reversed."""
+        array, labels = self._grid
+        with numpy_mistakes("transpose"):
+            turned = array.transpose(*axes)
+        order = np.ravel(axes) if axes and axes[0] is not None else range(self.ndim)[::-1]
+        return wrapped(Grid(turned, tuple(labels[axis] for axis in order)))
+
+    def reshape(self, *shape: Any, order: Any = "C") -> Vector:
+        """The same elements in another shape, without labels."""
+        with numpy_mistakes("reshape"):
+            return wrapped(Grid.plain(self._grid.array.reshape(*shape, order=order)))
+
+    def sum(self, axis: Axis = None, out: None = None, keepdims: bool = False) -> Any:
+        """The sum of all elements, or the sums along an axis. ``out`` is there for NumPy."""
+        return self._reduced(total, axis, keepdims)
+
+    def any(self, axis: Axis = None, keepdims: bool = False) -> Any:
+        """The ``|`` of all elements, or of those along an axis."""
+        return self._reduced(lambda parts: joined("or", parts), axis, keepdims)
+
+    def all(self, axis: Axis = None, keepdims: bool = False) -> Any:
+        """The ``&`` of all elements, or of those along an axis."""
+        return self._reduced(lambda parts: joined("and", parts), axis, keepdims)
+
+    def dot(self, other: Any) -> Any:
+        """``self @ other``."""
+        return self @ other
+
+    def items(self) -> Iterator[tuple[Any, Any]]:
+        """Each label or position of the first axis, with what stands there."""
+        return zip(self.labels[0] or range(len(self)), self, strict=True)
+
+    def tolist(self) -> list[Any]:
+        """The expressions in nested lists."""
+        return self._grid.array.tolist()
+
+    ravel = flatten = _as_numpy(np.ravel)
+    diagonal, trace = _as_numpy(np.diagonal), _as_numpy(np.trace)
+    cumsum, mean, prod = _as_numpy(np.cumsum), _as_numpy(np.mean), _as_numpy(np.prod)
 
     def __len__(self) -> int:
-        return len(self._elements)
+        return self.shape[0]
 
-    def __iter__(self) -> Iterator[Expression]:
-        return iter(self._elements)
+    def __bool__(self) -> bool:
+        if self.ndim > 1 or (self.size and isinstance(self._grid.array[0], Logic)):
+            raise ModelTypeError("an array has no truth value: write & | ~ for and, or, not")
+        return self.size > 0
+
+    def __iter__(self) -> Iterator[Any]:
+        array, axes = self._grid
+        return iter(array) if len(axes) == 1 else (wrapped(Grid(row, axes[1:])) for row in array)
+
+    def __reversed__(self) -> Iterator[Any]:
+        return reversed(list(self))
 
     def __getitem__(self, index: Any) -> Any:
-        try:
-            if isinstance(index, slice):
-                return Vector(self._elements[index])
-            if isinstance(index, list | np.ndarray):
-                return Vector([self._elements[i] for i in np.arange(len(self))[index]])
-            return self._elements[index]
-        except (IndexError, TypeError):
-            raise _VectorIndexError(
-                f"{index!r} is no index of a vector of length {len(self)}"
-            ) from None
+        found = self._grid.at(index)
+        return wrapped(found) if type(found) is Grid else found
 
-    def sum(self, axis: None = None, out: None = None) -> Expression:
-        """The sum of the elements. The arguments are there for ``numpy.sum`` to call it."""
-        return sum(self, as_expression(0))
-
-    def __matmul__(self, other: Any) -> Any:
-        return self._dot(other) if isinstance(other, Vector) else self._times(other, False)
-
-    def __rmatmul__(self, other: Any) -> Any:
-        return self._times(other, True)
-
-    def __add__(self, other: Any) -> Vector:
-        return Vector(self._elementwise(operator.add, other))
-
-    __radd__ = __add__
-
-    def __mul__(self, other: Any) -> Vector:
-        return Vector(self._elementwise(operator.mul, other))
-
-    __rmul__ = __mul__
+    __add__, __radd__ = _elementwise(operator.add), _elementwise(operator.add)
+    __sub__, __rsub__ = _elementwise(operator.sub), _elementwise(operator.sub, True)
+    __mul__, __rmul__ = _elementwise(operator.mul), _elementwise(operator.mul)
+    __truediv__, __pow__ = _elementwise(operator.truediv), _elementwise(operator.pow)
+    __and__ = __rand__ = _elementwise(operator.and_)
+    __or__ = __ror__ = _elementwise(operator.or_)
+    __xor__ = __rxor__ = _elementwise(operator.xor)
+    __le__, __ge__ = _compared(operator.le), _compared(operator.ge)
+    __eq__, __ne__ = _compared(operator.eq), _compared(operator.ne)
 
     def __neg__(self) -> Vector:
         return self * -1
 
-    def __sub__(self, other: Any) -> Vector:
-        return Vector(self._elementwise(operator.sub, other))
+    def __pos__(self) -> Vector:
+        return self
 
-    def __rsub__(self, other: Any) -> Vector:
-        return -self + other
+    def __invert__(self) -> Vector:
+        return self ^ True
 
-    def __le__(self, other: Any) -> Comparisons:
-        return Comparisons(self._elementwise(operator.le, other))
+    def __matmul__(self, other: Any) -> Any:
+        if isinstance(other, _Image) and self.ndim == 1:
+            return other @ self
+        return self._times(other, matrix_first=False)
 
-    def __ge__(self, other: Any) -> Comparisons:
-        return Comparisons(self._elementwise(operator.ge, other))
+    def __rmatmul__(self, other: Any) -> Any:
+        return self._times(other, matrix_first=True)
 
-    def __eq__(self, other: Any) -> Comparisons:  # type: ignore[override]
-        return Comparisons(self._elementwise(operator.eq, other))
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        if dtype is not None and np.dtype(dtype) != object:
+            raise ModelTypeError("variables are no numbers until solved: read result.values[x]")
+        return self._grid.array.copy()
 
-    def __ne__(self, other: Any) -> Any:
-        return self._elementwise(operator.ne, other)
+    def __array_function__(self, function: Any, _: Any, arguments: Any, options: Any) -> Any:
+        with numpy_mistakes(f"apply numpy.{function.__name__}"):
+            if function is np.dot and not options and all(map(np.ndim, arguments)):
+                return operator.matmul(*arguments)
+            if function in (np.sum, np.any, np.all, np.transpose):
+                axes = [options.pop("axes")] if "axes" in options else []
+                return getattr(self, function.__name__)(*arguments[1:], *axes, **options)
+            bare = {key: self._bare(value) for key, value in options.items()}
+            return _as_vectors(function(*self._bare(arguments), **bare))
 
     def __repr__(self) -> str:
-        shown = [repr(element) for element in self._elements[:8]]
-        return f"[{', '.join(shown + ['…'] * (len(self) > 8))}]"
+        shown = [repr(element) for element in itertools.islice(self, _SHOWN)]
+        between = ", " if self.ndim == 1 else ",\n"
+        return f"[{between.join(shown + ['…'] * (len(self) > _SHOWN))}]".replace("\n", "\n ")
 
-    def _elementwise(self, apply: Callable[[Any, Any], Any], other: Any) -> list[Any]:
-        single = isinstance(other, Expression) or not np.iterable(other)
-        others = [other] * len(self) if single else list(other)
-        _check_length(len(self), len(others))
-        return [apply(a, b) for a, b in zip(self, others, strict=True)]
+    def _bare(self, value: Any) -> Any:
+        """An argument of a NumPy function, with arrays in place of vectors."""
+        if type(value) in (list, tuple):
+            return type(value)(map(self._bare, value))
+        if is_pandas(value) and value.shape == self.shape:
+            return lined_up(self._grid, grid_of(value))[1]
+        return np.asarray(value) if isinstance(value, Vector) else value
 
-    def _dot(self, other: Vector) -> Expression:
-        if isinstance(other, _Image) and not isinstance(self, _Image):
-            return other._dot(self)
-        return (self * other).sum()
+    def _combined(self, apply: Callable[..., Any], other: Any, reflected: bool = False) -> Grid:
+        theirs = other._grid if isinstance(other, Comparisons) else grid_of(other)
+        left, right, axes = lined_up(self._grid, Grid(theirs.objects(), theirs.axes))
+        if not isinstance(other, Vector) and len(axes) == self.ndim:
+            # Labels of data name no constraints of variables that have none.
+            axes = tuple(a if mine else None for a, mine in zip(axes, self._grid.axes, strict=True))
+        operands = (right, left) if reflected else (left, right)
+        return Grid(np.frompyfunc(apply, 2, 1)(*operands), axes)
+
+    def _reduced(self, reduce: Callable[[Any], Any], axis: Axis, keepdims: bool) -> Any:
+        array, labels = self._grid
+        with numpy_mistakes(f"take axis={axis!r}"):
+            gone = normalize_axis_tuple(range(self.ndim) if axis is None else axis, self.ndim)
+        kept = [k for k in range(self.ndim) if k not in gone]
+        shape = tuple(self.shape[k] for k in kept)
+        rows = array.transpose(*kept, *gone).reshape(math.prod(shape), -1 if self.size else 0)
+        array = object_array(map(reduce, rows.tolist()), shape)
+        if keepdims:
+            axes = tuple(None if k in gone else axis for k, axis in enumerate(labels))
+            return wrapped(Grid(np.expand_dims(array, gone), axes))
+        return wrapped(Grid(array, tuple(labels[k] for k in kept)))
 
     def _times(self, other: Any, matrix_first: bool) -> Any:
-        sparse = hasattr(other, "tocoo")
-        array: Any = other if sparse or isinstance(other, np.ndarray) else np.array(other, object)
-        if array.ndim == 1:
-            return (self * (array.toarray() if sparse else array)).sum()
-        if array.ndim != 2:
-            raise ModelError(f"@ takes a vector or a matrix, not {array.ndim} dimensions")
-        array = array if matrix_first else array.T
-        _check_length(len(self), array.shape[1])
-        if sparse:
-            entries = array.tocsr().tocoo()
-            rows, columns, values = entries.row, entries.col, entries.data
-        else:
-            array = np.asarray(array)
-            rows, columns = np.nonzero(array != 0)
-            values = array[rows, columns]
-        return _Image(self, array.shape[0], rows, columns, *_integers(values))
-
-    def _variables(self) -> tuple[VariableTable | None, NDArray[np.int32]] | None:
-        """The table and indices of the elements, if each is a bare variable."""
-        table, indices = None, []
-        for element in self:
-            terms = element._terms
-            if len(terms) != 1 or element._bulk or element._products:
-                return None
-            ((monomial, weight),) = terms.items()
-            if weight != 1 or len(monomial) != 1:
-                return None
-            table = shared_table(table, element._table)
-            indices.append(monomial[0])
-        return table, np.array(indices, np.int32)
+        sparse = hasattr(type(other), "tocoo") and other.ndim == 2 and self.ndim <= 2
+        theirs = Grid(other, (None, None)) if sparse else grid_of(other)
+        if not theirs.axes:
+            raise ModelError("@ takes a vector or a matrix: multiply by a number with *")
+        left, right = (theirs, self._grid) if matrix_first else (self._grid, theirs)
+        inner = max(len(right.axes) - 2, 0)
+        order = order_of(right.axes[inner], left.axes[-1])
+        if left.array.shape[-1] != right.array.shape[inner]:
+            raise shapes_differ(left.array.shape, right.array.shape)
+        if order is not None:
+            right = right.arranged(inner, left.axes[-1])
+        mine, theirs = (right, left) if matrix_first else (left, right)
+        if len(theirs.axes) != 2 or self.ndim > 2 or not (sparse or _numeric(theirs.array)):
+            return _summed_products(left, right, mine is left)
+        matrix = Matrix.of(theirs.array if matrix_first else theirs.array.T)
+        labels = theirs.axes[0 if matrix_first else 1]
+        if self.ndim == 1:
+            return _Image(matrix, mine.array.tolist(), labels)
+        rows = mine.array.T if matrix_first else mine.array
+        elements = (element for row in rows.tolist() for element in matrix.times(row))
+        array = object_array(elements, (len(rows), matrix.shape[0]))
+        result = wrapped(Grid(array, (mine.axes[1 if matrix_first else 0], labels)))
+        return result.T if matrix_first else result
 
 
 class _Image(Vector):
-    """A matrix times a vector, kept as the matrix's entries until an element is needed."""
+    """A matrix times a vector, kept as the two until an element is needed."""
 
-    def __init__(
-        self,
-        source: Vector,
-        length: int,
-        rows: NDArray[Any],
-        columns: NDArray[Any],
-        weights: Weights,
-        scale: Exact,
-    ) -> None:
-        self._source, self._length, self._scale = source, length, scale
-        self._rows, self._columns, self._weights = rows, columns, weights
+    def __init__(self, matrix: Matrix, source: Sequence[Expression], labels: Labels | None) -> None:
+        self._matrix, self._source, self._labels = matrix, source, labels
 
-    def __len__(self) -> int:
-        return self._length
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self._matrix.shape[:1]
 
-    def __getattr__(self, name: str) -> list[Expression]:
-        if name != "_elements":
-            raise AttributeError(name)
-        plain = self._source._variables()
-        ends = np.searchsorted(self._rows, np.arange(self._length + 1))
-        self._elements = []
-        for span in map(slice, ends[:-1], ends[1:]):
-            weights, columns = self._weights[span], self._columns[span]
-            if plain:
-                self._elements.append(self._bulk(plain[0], weights, plain[1][columns, None]))
-            else:
-                self._elements.append((self._source[columns] * weights).sum() * self._scale)
-        return self._elements
+    @cached_property
+    def _grid(self) -> Grid:  # type: ignore[override]
+        return Grid(object_array(self._matrix.times(self._source), self.shape), (self._labels,))
 
-    def _dot(self, other: Vector) -> Expression:
-        _check_length(len(self), len(other))
-        left, right = other._variables(), self._source._variables()
-        if not left or not right:
-            return super()._dot(other)
-        i, j = left[1][self._rows], right[1][self._columns]
-        pairs = np.stack([np.minimum(i, j), np.maximum(i, j)], axis=1)
-        return self._bulk(shared_table(left[0], right[0]), self._weights, pairs)
-
-    def _bulk(
-        self, table: VariableTable | None, weights: Weights, variables: NDArray[np.int32]
-    ) -> Expression:
-        polynomial = Polynomial.collect(0, [Terms(weights, variables)])
-        return Expression(table, _bulk=((self._scale, polynomial),))
+    def __matmul__(self, other: Any) -> Any:
+        if not isinstance(other, Vector) or other.shape != self.shape:
+            return self._times(other, matrix_first=False)
+        elements = other._grid.arranged(0, self._labels).array.tolist()
+        return self._matrix.between(elements, self._source)
 
 
 class Comparisons(list[Comparison]):
-    """One constraint for each element of a vector."""
+    """One constraint for each element of an array, row by row."""
 
     __bool__ = Comparison.__bool__
 
+    def __init__(self, grid: Grid) -> None:
+        super().__init__(grid.array.flat)
+        self._layout = grid.layout
 
-class _VectorIndexError(ModelError, IndexError):
-    pass
+    @property
+    def _grid(self) -> Grid:
+        """The constraints in their shape, unless the list has since changed its length."""
+        shape, axes = self._layout
+        if len(self) != math.prod(shape):
+            return Grid.plain(object_array(self, (len(self),)))
+        return Grid(object_array(self, shape), axes)
+
+    def _logic(self) -> Vector:
+        formulas = [joined("and", [comparison]) for comparison in self]
+        return wrapped(Grid(object_array(formulas, self._grid.array.shape), self._grid.axes))
+
+    def __and__(self, other: Any) -> Vector:
+        return self._logic() & other
+
+    def __or__(self, other: Any) -> Vector:
+        return self._logic() | other
+
+    def __xor__(self, other: Any) -> Vector:
+        return self._logic() ^ other
+
+    def __invert__(self) -> Vector:
+        return ~self._logic()
 
 
-def _check_length(expected: int, found: int) -> None:
-    if expected != found:
-        raise ModelError(f"shapes do not match: a vector of length {expected} meets one of {found}")
+def wrapped(grid: Grid) -> Any:
+    """The vector of a grid of expressions, or its one element if it has no axes."""
+    if not grid.axes:
+        return grid.array[()]
+    vector = Vector.__new__(Vector)
+    vector._grid = grid
+    return vector
 
 
-def _integers(values: NDArray[Any]) -> tuple[Weights, Exact]:
-    """Integers and one scale whose products are exactly ``values``."""
-    if values.dtype.kind in "biu":
-        return values.astype(object if values.dtype == np.uint64 else np.int64), 1
-    if values.dtype.kind == "f":
-        whole_up_to = 2.0 ** min(np.finfo(values.dtype).nmant, 52)
-        if (np.abs(values) < whole_up_to).all() and (values == np.rint(values)).all():
-            return values.astype(np.int64), 1
-        values, places = np.unique(values, return_inverse=True)
-    else:
-        places = np.arange(len(values))
-    if not all(map(is_number, values)):
-        raise ModelError("a matrix must be rectangular and hold only real numbers")
-    numbers = [exact(value) for value in values]
-    denominator = math.lcm(*{number.denominator for number in numbers})
-    integers = np.array([int(number * denominator) for number in numbers], object)
-    return integers[places], Fraction(1, denominator)
+def _as_vectors(result: Any) -> Any:
+    if type(result) in (list, tuple):
+        return type(result)(map(_as_vectors, result))
+    if isinstance(result, np.ndarray) and result.dtype == object:
+        return Vector(result) if result.ndim else result[()]
+    return result
+
+
+def _numeric(array: NDArray[Any]) -> bool:
+    return array.dtype != object or not any(isinstance(v, Expression) for v in array.flat)
+
+
+def _summed_products(left: Grid, right: Grid, left_is_ours: bool) -> Any:
+    """``left @ right`` by broadcasting, once their inner axes are aligned."""
+    inner = -1 if len(right.axes) == 1 else -2
+    a, b = list(left.axes), list(right.axes)
+    a[-1] = b[inner] = None
+    left, right = Grid(left.objects(), tuple(a)), Grid(right.objects(), tuple(b))
+    if inner == -2:
+        left = Grid(left.array[..., None], (*a, None))
+        if len(a) > 1:
+            right = Grid(np.expand_dims(right.array, -3), (*b[:-2], None, *b[-2:]))
+    ours, theirs = (left, right) if left_is_ours else (right, left)
+    return (wrapped(ours) * wrapped(theirs)).sum(inner)
+
+
+def _spread(expression: Expression, method: str, other: Any) -> Any:
+    """An operator between one expression and an array."""
+    theirs = grid_of(other)
+    if not theirs.axes:
+        return getattr(expression, method)(as_expression(theirs.objects()[()]))
+    copies = object_array(itertools.repeat(expression), theirs.array.shape)
+    return getattr(wrapped(Grid(copies, theirs.axes)), method)(wrapped(theirs))
+
+
+Expression._spread = _spread

@@ -96,8 +96,7 @@ def test_products_multiply_the_weights_that_are_on():
     [
         (lambda x: 0 <= x[0] + x[1] <= 1, "would lose a side"),
         (lambda x: [0, 0, 0] <= x <= [1, 1, 1], "would lose a side"),
-        (lambda x: x[0] < 1, "not <, > or !="),
-        (lambda x: x[0] != 1, "not <, > or !="),
+        (lambda x: x[0] < 1, "not < or >"),
         (lambda x: x[0] * float("nan"), "must be finite"),
         (lambda x: x @ np.array([[np.inf] * 3] * 3) @ x, "must be finite"),
         (lambda x: x[0] + "1", "not str"),

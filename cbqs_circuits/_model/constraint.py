@@ -1,0 +1,173 @@
+"""Constraints: from what a user passes to ``add_constraint``, to rows, and back for reading."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable, Iterator, Mapping
+from functools import reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._support.errors import ModelError
+from .._support.numbers import Exact, number_text
+from .display import function_text
+from .expression import (
+    Comparison,
+    Expression,
+    Logic,
+    as_expression,
+    expression_of,
+    joined,
+    shared_table,
+)
+from .formula import FALSE, Formula, Node, count, join, negated, witnesses
+from .function import Function
+from .grid import Grid, fitted, grid_of, object_array
+from .labels import Labels
+from .polynomial import Point
+from .statement import ALWAYS, Statement
+from .variable import VariableTable
+from .vector import Comparisons, Vector
+
+RELATIONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq, "!=": operator.ne}
+
+
+class StoredRow(NamedTuple):
+    """``function sense bound``, where the function has no constant."""
+
+    name: str
+    function: Function
+    sense: str
+    bound: Exact
+
+    def holds(self, values: Point) -> bool:
+        return RELATIONS[self.sense](self.function.evaluate(values), self.bound)
+
+
+class Constraint:
+    """One row of a problem, ``expression sense bound``, as ``Problem.constraints`` lists it.
+
+    Attributes:
+        name: The name that it was given, or ``c0``, ``c1``, … by its position.
+        sense: ``"<="``, ``">="`` or ``"=="``.
+        bound: The right side, an ``int`` or a ``Fraction``.
+    """
+
+    __slots__ = ("_function", "_table", "bound", "name", "sense")
+
+    def __init__(self, _row: StoredRow, _table: VariableTable) -> None:
+        self.name, self._function, self.sense, self.bound = _row
+        self._table = _table
+
+    @property
+    def expression(self) -> Expression:
+        """The left side, which has no constant."""
+        return expression_of(self._function, self._table)
+
+    def __repr__(self) -> str:
+        left = function_text(self._function, self._table.variables)
+        return f"<Constraint {self.name!r}: {left} {self.sense} {number_text(self.bound)}>"
+
+
+def statements(given: Any, only_if: Any, table: VariableTable) -> list[tuple[str, Statement]]:
+    """The statements of one row each for ``add_constraint``, with the endings of their names."""
+    condition = None if only_if is None else _condition(only_if)
+    found = []
+    for keys, one, its_condition in _each(given, condition, ()):
+        rows = _statements(one, its_condition, table)
+        key = f"[{','.join(keys)}]" if keys else ""
+        for k, row in enumerate(rows):
+            number = f"_{k}" * (len(rows) > 1)
+            found += [(key + number + ending, side) for ending, side in row.sides(table)]
+    return found
+
+
+def _condition(only_if: Any) -> Any:
+    """One formula, or an array of them."""
+    if isinstance(only_if, Comparisons):
+        return only_if._logic()
+    if isinstance(only_if, list | tuple | set | Iterator):
+        return reduce(operator.and_, map(_condition, only_if), joined("and", []))
+    return joined("and", []) & only_if
+
+
+def _each(
+    given: Any, condition: Any, keys: tuple[str, ...]
+) -> Iterator[tuple[tuple[str, ...], Any, Expression | None]]:
+    """Each single constraint in ``given``, with its place there and its condition."""
+    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
+        if isinstance(condition, Vector):
+            raise _ambiguous((), condition)
+        yield keys, given, condition
+        return
+    grid = _members(given)
+    conditions: Any = [condition] * grid.array.size
+    if isinstance(condition, Vector):
+        if condition.ndim > grid.array.ndim:
+            raise _ambiguous(grid.array.shape, condition)
+        conditions = fitted(condition, grid.layout).flat
+    for key, member, its in zip(grid.layout.keys(), grid.array.flat, conditions, strict=True):
+        yield from _each(member, its, (*keys, key))
+
+
+def _members(given: Any) -> Grid:
+    if isinstance(given, Comparisons):
+        return given._grid
+    if isinstance(given, Mapping):
+        return Grid(object_array(given.values(), (len(given),)), (Labels(given),))
+    if not hasattr(given, "shape"):
+        members = list(given)
+        return Grid.plain(object_array(members, (len(members),)))
+    grid = grid_of(given)
+    if grid.array.dtype != object or not grid.axes:
+        raise _no_constraint(given)
+    return grid
+
+
+def _statements(given: Any, condition: Any, table: VariableTable) -> list[Statement]:
+    if isinstance(given, bool | np.bool_):
+        # Python has already compared two numbers, as in sum([]) <= 3.
+        given = as_expression(0 if given else 1) <= 0
+    elif isinstance(given, Expression) and condition is not None:
+        given = joined("and", [given])
+    elif isinstance(given, Constraint):
+        given = RELATIONS[given.sense](given.expression, given.bound)
+    if not isinstance(given, Comparison | Logic):
+        raise _no_constraint(given)
+    shared_table(table, given._table)
+    excuse: Formula = FALSE
+    if condition is not None:
+        shared_table(table, condition._table)
+        excuse = negated(condition._logic())
+    logical = isinstance(given, Logic) or Logic in (type(given.left), type(given.right))
+    if logical and (formula := given._logic()) is not None:
+        return _true(join("or", [excuse, formula]), table)
+    assert isinstance(given, Comparison)
+    function = given.difference._function()
+    if condition is None:
+        return [Statement(function, given.sense, 0)]
+    waivers = witnesses(excuse, table.is_binary)
+    return [Statement(function, given.sense, 0, waiver) for waiver in waivers] or [ALWAYS]
+
+
+def _true(formula: Formula, table: VariableTable) -> list[Statement]:
+    if isinstance(formula, Node) and formula.operator == "xor" and formula.size == 2:
+        return [Statement(count(p for p in formula.parts if isinstance(p, int)), "==", 1)]
+    found = witnesses(formula, table.is_binary)
+    return [Statement(each, ">=", 1) for each in found] or [ALWAYS]
+
+
+def _no_constraint(given: Any) -> ModelError:
+    hint = ": to fix a binary, write x == 1" * isinstance(given, Expression)
+    return ModelError(
+        "a constraint is a comparison with <=, >=, == or !=, or logic with ~, &, | or ^, "
+        f"not {type(given).__name__}{hint}"
+    )
+
+
+def _ambiguous(shape: tuple[int, ...], condition: Vector) -> ModelError:
+    return ModelError(
+        f"only_if has the shape {condition.shape}, and the constraint {shape}: "
+        "join the conditions with .all() or .any()"
+    )

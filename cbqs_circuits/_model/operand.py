@@ -1,0 +1,84 @@
+"""What expressions and their arrays share: how they meet NumPy, and what they refuse."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+import numpy as np
+
+from .mistakes import ModelTypeError
+
+# Each function's method on its first operand, and on its second.
+_UFUNCS = {
+    np.add: ("__add__", "__radd__"),
+    np.subtract: ("__sub__", "__rsub__"),
+    np.multiply: ("__mul__", "__rmul__"),
+    np.true_divide: ("__truediv__", "__rtruediv__"),
+    np.power: ("__pow__", "__rpow__"),
+    np.matmul: ("__matmul__", "__rmatmul__"),
+    np.less_equal: ("__le__", "__ge__"),
+    np.greater_equal: ("__ge__", "__le__"),
+    np.less: ("__lt__", "__gt__"),
+    np.greater: ("__gt__", "__lt__"),
+    np.equal: ("__eq__", "__eq__"),
+    np.not_equal: ("__ne__", "__ne__"),
+    **dict.fromkeys((np.bitwise_and, np.logical_and), ("__and__", "__rand__")),
+    **dict.fromkeys((np.bitwise_or, np.logical_or), ("__or__", "__ror__")),
+    **dict.fromkeys((np.bitwise_xor, np.logical_xor), ("__xor__", "__rxor__")),
+    **dict.fromkeys((np.invert, np.logical_not), ("__invert__", "")),
+    np.negative: ("__neg__", ""),
+    np.absolute: ("__abs__", ""),
+}
+
+
+def refusal(message: str) -> Callable[..., Any]:
+    """A method that only raises an error with this message."""
+
+    def refuse(*_: object) -> NoReturn:
+        raise ModelTypeError(message)
+
+    return refuse
+
+
+class Operand:
+    """The base of ``Expression`` and ``Vector``."""
+
+    __slots__ = ()
+    __pandas_priority__ = 5000  # Above a DataFrame's, so pandas leaves its operators to ours.
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+        names = _UFUNCS.get(ufunc)
+        if names is None or method != "__call__":
+            called = ufunc.__name__ + f".{method}" * (method != "__call__")
+            raise ModelTypeError(
+                f"numpy.{called} takes no variables: a model is made of polynomials"
+            )
+        if options:
+            raise ModelTypeError("a NumPy array cannot take variables in place: write a = a + x")
+        if inputs[0] is self:
+            return getattr(self, names[0])(*inputs[1:])
+        return getattr(self, names[1])(inputs[0])
+
+    __lt__ = __gt__ = refusal(
+        "constraints take <=, >=, == or !=, not < or >, which max, min and sorted also use: "
+        "for whole numbers write a < b as a <= b - 1"
+    )
+    __rtruediv__ = refusal("cannot divide by an expression")
+    __rpow__ = refusal("a variable cannot be an exponent: write w**x as product([(w, x)])")
+    __abs__ = refusal(
+        "abs() is no polynomial: square the expression e, or bound it by an integer t "
+        "with e <= t and -e <= t"
+    )
+    __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __divmod__ = __rdivmod__ = refusal(
+        "// and % are no polynomials: add integers q and r, and the constraint e == m * q + r"
+    )
+    __lshift__ = __rlshift__ = __rshift__ = __rrshift__ = refusal(
+        '<< and >> are not defined: write "a implies b" as a <= b, or use only_if='
+    )
+    __float__ = __int__ = __index__ = __round__ = __trunc__ = refusal(
+        "an expression is no number until the problem is solved: then read result.values[x]"
+    )
+    __setitem__ = __delitem__ = refusal(
+        "variables cannot be assigned to: fix one with add_constraint(x[0] == 1)"
+    )
