@@ -1,9 +1,9 @@
-"""Problems on NetworkX graphs. Vertex v is the binary variable ``x[v]``, in the graph's order."""
+"""Problems on NetworkX graphs. The variables of vertex v are ``x[v]``, in the graph's order."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .._model.expression import Expression
 from .._model.problem import Problem
@@ -67,10 +67,32 @@ def max_bisection(graph: nx.Graph, *, weight: str | None = "weight") -> Problem:
     return problem
 
 
-def _vertices(name: str, graph: nx.Graph) -> tuple[Problem, dict[Hashable, Expression]]:
+def graph_colouring(graph: nx.Graph, colours: Any) -> Problem:
+    """Give each vertex one colour, and neighbours different ones. There is no objective.
+
+    ``x[v,c]`` is 1 if vertex v has colour c. ``colours`` is their number or a list of names.
+
+    >>> import networkx as nx
+    >>> graph_colouring(nx.path_graph(2), 2).is_feasible({"x": [[1, 0], [0, 1]]})
+    True
+    """
+    _check_graph(graph)
+    problem = Problem("graph_colouring")
+    x = problem.binaries("x", (list(graph), colours))
+    rows = dict(x.items())
+    problem.add_constraint(x.sum(axis=1) == 1, "colour")
+    problem.add_constraint({(u, v): rows[u] + rows[v] <= 1 for u, v in graph.edges()}, "edge")
+    return problem
+
+
+def _check_graph(graph: object) -> None:
     import networkx as nx  # Slow to load, and a caller with a graph has loaded it already.
 
     check_type("graph", graph, nx.Graph)
+
+
+def _vertices(name: str, graph: nx.Graph) -> tuple[Problem, dict[Hashable, Expression]]:
+    _check_graph(graph)
     # Only repr tells the vertices 1 and "1" apart.
     label = str if len(set(map(str, graph))) == len(graph) else repr
     problem = Problem(name)

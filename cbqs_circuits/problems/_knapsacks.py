@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from .._model.expression import product
-from .._model.limits import MAX_BITS
+from .._model.limits import check_limit
 from .._model.problem import Problem
 from .._support.errors import ModelError, check_integer
 from .._support.numbers import exact
@@ -17,6 +18,7 @@ from .._support.numbers import exact
 # Small, since the register of a product is as wide as its numerators and denominators together.
 _ITEM_FACTORS = (2, 3, 2, Fraction(3, 2), 2, 3)
 _PAIR_FACTORS = (Fraction(1, 2), -1, -2)
+_MAX_FACTORS = 100_000
 
 
 def knapsack(profits: Any, weights: Any, capacity: Any) -> Problem:
@@ -49,7 +51,7 @@ def multidimensional_knapsack(profits: Any, weights: Any, capacities: Any) -> Pr
     problem = Problem("multidimensional_knapsack")
     x = problem.binaries("x", len(profits))
     problem.maximize(x @ profits)
-    problem.add_constraint(x.__rmatmul__(weights) <= capacities, "capacity")
+    problem.add_constraint(weights @ x <= capacities, "capacity")
     return problem
 
 
@@ -81,17 +83,20 @@ def product_knapsack(n: int, seed: int = 0) -> Problem:
     >>> product_knapsack(10)
     <Problem 'product_knapsack(n=10, seed=0)': 10 variables in 10 bits, 2 constraints>
     """
-    n, seed = check_integer("n", n, 1, MAX_BITS), check_integer("seed", seed, 0)
+    n, seed = check_integer("n", n, 1), check_integer("seed", seed, 0)
+    what = "n for product_knapsack, whose row 'risk' gains a digit with every nine items"
+    check_limit(what, n, _MAX_FACTORS)
     random = np.random.default_rng(seed)
     profits, weights = random.integers(1, 101, (2, n))
     problem = knapsack(profits, weights, max(weights.sum() // 2, weights.max()))
     problem.name = f"product_knapsack(n={n}, seed={seed})"
-    x = [problem.variable(variable.name) for variable in problem.variables]
+    x = problem.variable("x").tolist()
     risks = [_ITEM_FACTORS[k] for k in random.integers(len(_ITEM_FACTORS), size=n)]
     pairs = random.permutation(n)[: 2 * ((n + 3) // 5)].reshape(-1, 2)
     factors = [*zip(risks, x, strict=True)]
     factors += [(_PAIR_FACTORS[k % 3], x[i] * x[j]) for k, (i, j) in enumerate(pairs)]
-    problem.add_constraint(product(factors) <= _cube_root(math.floor(math.prod(risks))), "risk")
+    whole = math.prod(risk**times for risk, times in Counter(risks).items())
+    problem.add_constraint(product(factors) <= _cube_root(math.floor(whole)), "risk")
     return problem
 
 
