@@ -96,7 +96,7 @@ def _each(
     given: Any, condition: Any, keys: tuple[str, ...]
 ) -> Iterator[tuple[tuple[str, ...], Any, Expression | None]]:
     """Each single constraint in ``given``, with its place there and its condition."""
-    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
+    if isinstance(given, (Comparison, str, bytes)) or not isinstance(given, Iterable):
         if isinstance(condition, Vector):
             raise _ambiguous((), condition)
         yield keys, given, condition
@@ -126,6 +126,9 @@ def _members(given: Any) -> Grid:
 
 
 def _statements(given: Any, condition: Any, table: VariableTable) -> list[Statement]:
+    if condition is None and type(given) is Comparison and given._is_plain():
+        shared_table(table, given._table)
+        return [Statement(given.difference._function(), given.sense, 0)]
     if isinstance(given, bool | np.bool_):
         # Python has already compared two numbers, as in sum([]) <= 3.
         given = as_expression(0 if given else 1) <= 0

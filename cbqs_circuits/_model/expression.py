@@ -291,7 +291,7 @@ class Comparison:
 
     @property
     def difference(self) -> Expression:
-        return self.left + -self.right
+        return Expression(self._table, _addends=(self.left, -self.right))
 
     __and__ = __rand__ = _joining("and")
     __or__ = __ror__ = _joining("or")

@@ -235,7 +235,8 @@ class Problem:
         """
         listed = self._values(bits)
         values = Values(zip(self._table.index, listed, strict=True))
-        values.update((name, f.evaluate(listed)) for name, f in self._derived.items())
+        for name, function in self._derived.items():
+            values[name] = function.evaluate(listed)
         values._arrays = self._table.arrays
         return values
 
