@@ -23,6 +23,7 @@ _EXPORTS = {
     "_model.vector": ("Vector",),
     "_formats": ("from_model", "read", "write"),
     "_synthesis.compiling": ("compile",),
+    "_synthesis.outcomes": ("Measurements", "Outcome"),
     "_synthesis.program": ("Program",),
     "_synthesis.paper_formula": ("paper_cycles",),
     "_backends.export.lowering": ("lower",),

@@ -23,7 +23,9 @@ def add_program(command: ArgumentParser, layout: str = "balanced") -> None:
     add_source(command)
     command.set_defaults(default_layout=layout)
     add = command.add_argument_group("compiler").add_argument
-    add("--layout", help=f"balanced, narrow, shallow, paper or toffoli (default: {layout})")
+    add(
+        "--layout", help=f"balanced, shallow, compact, narrow, paper or toffoli (default: {layout})"
+    )
     add("--max-qubits", type=int, metavar="N", help="take the shallowest circuit that fits")
     add("--reference", type=assignment, metavar="BITS", help="what the bias favours, as 0110")
     add("--dead-end", metavar="RULE", help="where neither value fits: zero (default) or branch")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import ClassVar, NamedTuple
 
@@ -114,7 +114,10 @@ class Routine:
         return touched if len(touched) else as_qubits(0)
 
     def inverse(self) -> Routine:
-        return replace(self, inverted=not self.inverted)
+        # Several times faster than dataclasses.replace, and G† inverts every step.
+        twin = object.__new__(Routine)
+        twin.__dict__.update(self.__dict__, inverted=not self.inverted)
+        return twin
 
     def parts(self) -> Sequence[Part]:
         """What it consists of, one level down."""
