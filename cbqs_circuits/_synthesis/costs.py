@@ -13,7 +13,7 @@ from .._model.polynomial import Polynomial, Terms
 from .accumulator import fourier_sum, ladder, write_constant
 from .layout import Layout, Style
 from .ranges import RowRanges
-from .sums import CarrySaveSum, FourierSum, support
+from .sums import FourierSum, support
 
 # With more terms than this, loading a cost takes long enough to be worth starting early.
 _DENSE = 12
@@ -51,14 +51,6 @@ def by_rotations(
     """Load ``cost`` in the Fourier basis, and transform it."""
     out.add(fourier_sum(style, cost, len(register)), (), inputs, register)
     out.add(ladder(register), register, inverted=True)
-
-
-def by_carry_save(
-    out: Builder, style: Style, cost: Polynomial, inputs: Qubits, register: Qubits, held: Workspace
-) -> None:
-    """Load ``cost`` with Toffolis alone. The partial sums stay in ``held``."""
-    block = CarrySaveSum(cost, len(register))
-    out.add(block, inputs, register, held.take(block.registers["partials"]))
 
 
 class Lanes:

@@ -1,4 +1,4 @@
-"""Blocks that add up a polynomial in qubits: by rotations, or by carry-save adders."""
+"""Adding up a polynomial in qubits by rotations, and what other sums share with that."""
 
 from __future__ import annotations
 
@@ -6,13 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._gates.block import Block
-from .._gates.chunk import AND, CCX, CX, NO_QUBITS, Chunk, Qubits, X
+from .._gates.chunk import AND, CCX, CX, NO_QUBITS, Chunk, Qubits
 from .._gates.parts import Builder
 from .._model.polynomial import Polynomial, Weights, weight_type
-from .._support.jit import kernel
 from .._support.numbers import brief, counted
 from ..arithmetic._rotations import rotations
 
@@ -104,63 +102,6 @@ class FourierSum(Block):
         return Chunk(gates.ops[order], gates.qubits.take(order, axis=0), gates.angles[order])
 
 
-@dataclass(frozen=True, eq=False)
-class CarrySaveSum(Block):
-    """Writes ``polynomial`` mod 2^width into a clean total, with about one Toffoli a set bit.
-
-    Each set bit of a weight puts its monomial into that bit's column, and full adders reduce
-    each column to one qubit. ``partials`` starts clean, and stays dirty until the inverse runs.
-    """
-
-    polynomial: Polynomial
-    width: int
-
-    name = "sum_set_bits"
-    kind = "sum of terms"
-    _reusable = False
-
-    @cached_property
-    def registers(self) -> dict[str, int]:
-        inputs = np.arange(len(support(self.polynomial)), dtype=np.int32)
-        total = np.arange(self.width, dtype=np.int32)
-        _, used = self._gates(inputs, total, None)
-        return {"inputs": len(inputs), "total": self.width, "partials": used}
-
-    @property
-    def work(self) -> int:
-        return 0
-
-    @property
-    def _operand(self) -> str:
-        return described(self.polynomial)
-
-    def _emit(self, out: Builder, *registers: Qubits) -> None:
-        inputs, total, partials = registers
-        out.gates(self._gates(inputs, total, partials)[0])
-
-    def _gates(self, inputs: Qubits, total: Qubits, partials: Qubits | None) -> tuple[Chunk, int]:
-        """The gates, and how many partials they use; ``None`` stands for plenty."""
-        used = 1 + sum(v.size - len(v) for _, v in self.polynomial.groups)
-        every = [_constant(self.polynomial), *(weights for weights, _ in self.polynomial.groups)]
-        set_bits = np.hstack([_set_bits(weights, self.width) for weights in every])
-        columns, terms = np.nonzero(set_bits)
-        adders = len(terms) + self.width
-        if partials is None:
-            partials = np.zeros(used + 2 * adders, np.int32)
-        chunks, values, start = [Chunk.of(X, partials[0])], [partials[:1]], 1
-        for _, factors in _placed(self.polynomial, inputs):
-            held = partials[start : start + factors.size - len(factors)]
-            layers, value = conjunctions(factors, held.reshape(len(factors), -1))
-            chunks += layers
-            values.append(value)
-            start += held.size
-        starts = np.searchsorted(columns, np.arange(self.width + 1))
-        qubits = np.empty((9 * adders, 3), np.int32)
-        count, used = _reduce(np.concatenate(values)[terms], starts, total, partials, used, qubits)
-        ops = np.where(qubits[:count, 2] < 0, CX, CCX).astype(np.uint8)
-        return Chunk.join([*chunks, Chunk(ops, qubits[:count], np.zeros(count))]), used
-
-
 def described(polynomial: Polynomial) -> str:
     if not polynomial.groups:
         return brief(polynomial.constant)
@@ -186,60 +127,3 @@ def conjunctions(factors: Qubits, held: Qubits) -> tuple[list[Chunk], Qubits]:
         layers.append(Chunk.of(CCX, target, queue.pop(0), queue.pop(0), AND))
         queue.append(target)
     return layers, queue[0]
-
-
-def _set_bits(weights: Weights, width: int) -> NDArray[np.bool_]:
-    """``[k, i]``: bit ``k`` of ``weights[i]`` in two's complement."""
-    shifts = np.arange(width)[:, None]
-    shifts = shifts.astype(object) if weights.dtype == object else np.minimum(shifts, 63)
-    return (weights >> shifts & 1).astype(bool)
-
-
-@kernel
-def _reduce(
-    entries: Qubits,
-    starts: NDArray[np.intp],
-    total: Qubits,
-    partials: Qubits,
-    used: int,
-    gates: NDArray[np.int32],
-) -> tuple[int, int]:
-    """Reduce each column to one qubit, first in first out, which gives a tree."""
-    count = 0
-    carries = [entries[i] for i in range(0)]
-    for k in range(len(total)):
-        queue = [entries[i] for i in range(starts[k], starts[k + 1])]
-        shared, head = len(queue), 0
-        queue += carries
-        carries.clear()
-        while len(queue) - head > 1 and k < len(total) - 1:
-            size = min(len(queue) - head, 3)
-            a, b, c = queue[head], queue[head + 1] if size == 3 else -1, queue[head + size - 1]
-            head += size
-            if head <= shared:
-                # The sum must not overwrite a monomial, which other columns read too.
-                count = _put(gates, count, partials[used], c, -1)
-                c, used = partials[used], used + 1
-            count = _add_bits(gates, count, a, b, c, partials[used])
-            queue.append(c)
-            carries.append(partials[used])
-            used += 1
-        for qubit in queue[head:]:
-            count = _put(gates, count, total[k], qubit, -1)
-    return count, used
-
-
-@kernel
-def _add_bits(gates: NDArray[np.int32], count: int, a: int, b: int, c: int, carry: int) -> int:
-    """c ← a ⊕ b ⊕ c and carry ← their majority, with one Toffoli. ``b`` is -1 if absent."""
-    if b < 0:
-        return _put(gates, _put(gates, count, carry, a, c), c, a, -1)
-    count = _put(gates, _put(gates, count, b, a, -1), c, a, -1)
-    count = _put(gates, _put(gates, count, carry, b, c), carry, a, -1)
-    return _put(gates, _put(gates, count, b, a, -1), c, b, -1)
-
-
-@kernel
-def _put(gates: NDArray[np.int32], count: int, target: int, first: int, second: int) -> int:
-    gates[count, 0], gates[count, 1], gates[count, 2] = target, first, second
-    return count + 1

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
@@ -19,7 +20,7 @@ from .centring import Share, share_of
 from .deferral import Deferral, deferral
 from .heap import Indices
 from .preparation import WindowedLayout, WindowedPreparation, by_carry_save
-from .pricing import LinearTerms
+from .pricing import Floats, LinearTerms
 from .windows import product_count
 
 # Without max_qubits, the qubits a bit that windows and partial sums may take.
@@ -38,17 +39,23 @@ def _fit(fitter: Fitter, bare: WindowedLayout, max_qubits: int | None) -> Assemb
     if max_qubits is None:
         spare = int(_SPARE_PER_BIT * fitter.ranges.size)
         return fitter.assemble(planner.layout(bare, spare, min(spare, planner.natural_room)))
-    spare, tries = max_qubits - planner.fixed, 0
-    while spare > 0:
-        layout = planner.layout(bare, spare, min(spare, _MOST_ROOM))
-        assembly = fitter.assemble(layout)
+    spare, width = max_qubits - planner.fixed, math.inf
+    while spare > planner.least_room:
+        assembly = fitter.assemble(planner.layout(bare, spare, min(spare, _MOST_ROOM)))
         if assembly.num_qubits <= max_qubits:
             return assembly
-        spare -= (assembly.num_qubits - max_qubits + spare // 100) << tries
-        tries += 1
-    narrowest = replace(bare, style=replace(bare.style, carry="ripple"))
-    options = [fitter.assemble(layout) for layout in (bare, narrowest)]
-    return min(options, key=lambda one: max(one.num_qubits, max_qubits))
+        # A plan that came out no narrower than the last calls for a longer stride.
+        stride = spare // (100 if assembly.num_qubits < width else 4)
+        width = assembly.num_qubits
+        spare -= width - max_qubits + stride
+    # These do not depend on max_qubits, so the least that an error names is sure to fit.
+    ripple, tried = replace(bare.style, carry="ripple"), []
+    for layout in (planner.layout(bare, 0, planner.least_room), bare):
+        for style in (bare.style, ripple):
+            tried.append(fitter.assemble(replace(layout, style=style)))
+            if tried[-1].num_qubits <= max_qubits:
+                return tried[-1]
+    return min(tried, key=lambda one: one.num_qubits)
 
 
 TOFFOLI = WindowedLayout(
@@ -93,17 +100,24 @@ class _Planner:
         terms = self._terms
         return 2 * int(np.bincount(terms.owners, terms.set_bits).max(initial=0)) if terms else 0
 
+    @cached_property
+    def least_room(self) -> int:
+        """Less room than this would save no qubits, or make the deferred sums too many."""
+        terms = sum(row.row.polynomial.size for row in self._rows)
+        ands = self._terms.prices(self._starts(_WINDOWS[-1])).ands if self._terms else np.empty(0)
+        return max(math.isqrt(terms), int(self._held(ands)))
+
     def layout(self, bare: WindowedLayout, spare: int, room: int) -> WindowedLayout:
         deferrals = list(self._deferrals(room)) if room >= _LEAST_ROOM else []
-        options = [self._option(np.empty(0, np.int64), deferrals)]
+        options = [self._option(np.empty(0, np.int64), deferrals, spare)]
         for size in _WINDOWS if self._terms else ():
-            options.append(self._option(np.arange(0, self._size, size), deferrals))
+            options.append(self._option(self._starts(size), deferrals, spare))
             fewer, more = options[-2].qubits, options[-1].qubits
             if size > _WINDOWS[0] and fewer <= spare < more:
                 # Early bits serve the most steps, so theirs are the larger windows.
                 cut = int(self._size * (spare - fewer) / (more - fewer)) // size * size
                 starts = np.r_[0:cut:size, cut : self._size : size - 1]
-                options.append(self._option(starts, deferrals))
+                options.append(self._option(starts, deferrals, spare))
         best, *wider = sorted(options, key=lambda option: option.qubits)
         for option in wider:
             if option.qubits <= spare and option.toffolis < (1 - _WORTH) * best.toffolis:
@@ -114,6 +128,13 @@ class _Planner:
             deferrals=best.deferrals,
             counts_ones=self._counts_ones,
         )
+
+    def _starts(self, size: int) -> Indices:
+        return np.arange(0, self._size, size)
+
+    def _held(self, ands: Floats) -> float:
+        """The costs of checked rows are all held while the bit is decided, the others in turn."""
+        return float(np.bincount(self._steps, ands * self._checked).max(initial=0))
 
     def _shares(self, *, centre: bool) -> list[tuple[Share, int, int, bool]]:
         """Each with its row, its step, and whether that is checked."""
@@ -137,7 +158,9 @@ class _Planner:
                 additions = sum(_addition(row, t) for t in early)
                 yield deferral(row, early[-1], room, count_from), additions
 
-    def _option(self, starts: Indices, deferrals: list[tuple[Deferral, int]]) -> _Option:
+    def _option(
+        self, starts: Indices, deferrals: list[tuple[Deferral, int]], spare: int
+    ) -> _Option:
         terms = self._terms
         tabled, ands = terms.prices(starts) if terms else (np.empty(0, bool), np.empty(0))
         stepwise, taken, toffolis = np.ones(len(ands), bool), [], 0.0
@@ -148,7 +171,7 @@ class _Planner:
             # Amid the steps that read the windows, their products have to be made again.
             amid = (reading <= one.step).any() and (reading > one.step).any()
             paid = one.paid_toffolis + amid * counts[starts < one.step].sum()
-            if paid < additions + ands[early].sum():
+            if paid < additions + ands[early].sum() or ands[early].max(initial=0) > spare:
                 stepwise[early] = False
                 taken.append(one)
                 toffolis += paid
@@ -157,11 +180,8 @@ class _Planner:
         products = 0
         if terms:
             products = product_count(terms.sizes(starts, tabled & stepwise[terms.owners])).sum()
-        # The costs of checked rows are all held while the bit is decided, the others in turn.
-        checked = self._checked == 1
-        held = np.bincount(self._steps, ands * checked).max(initial=0)
-        alone = ands[stepwise & ~checked].max(initial=0)
-        partials = 1.1 * (held + alone) + self._adders
+        alone = ands[stepwise & (self._checked == 0)].max(initial=0)
+        partials = 1.1 * (self._held(ands) + alone) + self._adders
         toffolis += products + ands[stepwise].sum()
         return _Option(products + partials, toffolis, starts, tuple(taken))
 
