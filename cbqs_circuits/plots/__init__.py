@@ -1,16 +1,18 @@
-"""Pictures of programs, counts and searches. They need the extra ``plot`` (Matplotlib).
+"""Pictures of circuits, programs, counts and searches. They need the extra ``plot`` (Matplotlib).
 
 Each function draws on ``ax``, or on a new figure if there is none, and returns the axes.
 """
 
 from ._amplification import amplification
 from ._costs import cycles_by_stage, qubits_against_cycles
+from ._diagram import circuit
 from ._incumbents import incumbents
 from ._tree import branching_tree
 
 __all__ = [
     "amplification",
     "branching_tree",
+    "circuit",
     "cycles_by_stage",
     "incumbents",
     "qubits_against_cycles",

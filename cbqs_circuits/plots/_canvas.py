@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from .._support.errors import check_type
 from .._support.extras import require
-from .._support.numbers import Exact, number_text
+from .._support.numbers import Exact, short_text
 from .._support.tables import printable
 
 if TYPE_CHECKING:
@@ -14,14 +14,22 @@ if TYPE_CHECKING:
 
 # From Okabe and Ito's palette, which stays distinct for colour-blind readers.
 BLUE, GREEN, ORANGE, RED, GREY = "#0072b2", "#009e73", "#e69f00", "#d55e00", "#8c8c8c"
+PURPLE, SKY, YELLOW = "#cc79a7", "#56b4e9", "#f0e442"
 
 _LONGEST_TEXT = 48
 
 
+def check_axes(ax: Axes | None) -> None:
+    """Refuse what is no axes, and say so at once if Matplotlib is missing."""
+    kind = require("matplotlib.axes", "plot").Axes
+    if ax is not None:
+        check_type("ax", ax, kind)
+
+
 def axes(ax: Axes | None, width: float, height: float) -> Axes:
     """The user's axes, or those of a new figure of this many inches."""
+    check_axes(ax)
     if ax is not None:
-        check_type("ax", ax, require("matplotlib.axes", "plot").Axes)
         return ax
     pyplot = require("matplotlib.pyplot", "plot")
     _, new = pyplot.subplots(figsize=(width, height), layout="constrained")
@@ -29,18 +37,24 @@ def axes(ax: Axes | None, width: float, height: float) -> Axes:
     return new
 
 
-def literal(name: object, longest: int = _LONGEST_TEXT) -> str:
-    """A user's name, shortened, so that Matplotlib shows it as it is."""
+def shortened(name: object, longest: int) -> str:
+    """A user's name on one line, without its middle if it is too long."""
     text = printable(str(name))
     if len(text) > longest:
-        text = f"{text[: longest // 2]}…{text[-((longest - 1) // 2) :]}"
+        return f"{text[: longest // 2]}…{text[-((longest - 1) // 2) :]}"
+    return text
+
+
+def literal(name: object, longest: int = _LONGEST_TEXT) -> str:
+    """A user's name, shortened, so that Matplotlib shows it as it is."""
+    text = shortened(name, longest)
     # Dollar signs start mathematics, and legends skip what starts with an underscore.
     return " " * text.startswith("_") + text.replace("$", r"\$")
 
 
 def value_text(value: Exact) -> str:
     """An objective value, short enough for a label."""
-    return literal(number_text(value), 16)
+    return literal(short_text(value), 16)
 
 
 def percent(probability: float) -> str:

@@ -1,0 +1,251 @@
+"""What blocks and routines do, in a few words, and which qubits they read or change."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from ..._gates.parts import Call, Routine
+from ..._model.polynomial import Polynomial
+from ..._support.numbers import counted
+from ..._synthesis.sums import support
+from .._canvas import shortened
+from .elements import Operation, Touch
+from .names import LONGEST_NAME, Names, Register, number, objective_above, row_name
+
+# Registers of these names are only read, in a block that has no caption of its own.
+_READ = ("controls", "inputs", "source", "a")
+# What work qubits are called once they are a block's register of this name.
+_ALIASES = {
+    "copies": "copy",
+    "total": "sum",
+    "partials": "partials",
+    "result": "flag",
+    "target": "flag",
+}
+_VETOES = {"veto_zero": "vetoes 0", "veto_one": "vetoes 1", "inputs": ""}
+_LONGEST_SUM = 24
+
+
+def step_of(routine: Routine) -> int | None:
+    """The t of U_t."""
+    match = re.fullmatch(r"U_(\d+)", routine.name)
+    return int(match[1]) if match else None
+
+
+def controls(qubits: Register, pattern: int | None = None) -> list[Touch]:
+    """The controls that ask for ``pattern``, by default all ones, on ``qubits``."""
+    ones = {q for k, q in enumerate(qubits) if pattern is None or pattern >> k & 1}
+    touches = [
+        Touch("control", tuple(q for q in qubits if q in ones)),
+        Touch("open", tuple(q for q in qubits if q not in ones)),
+    ]
+    return [touch for touch in touches if touch.qubits]
+
+
+def of_routine(routine: Routine, where: Sequence[int], names: Names) -> Operation:
+    """``routine``, whose qubit ``q`` is the circuit's ``where[q]``."""
+    qubits = tuple(where[q] for q in replace(routine, span=None).qubits.tolist())
+    dagger, t = "†" * routine.inverted, step_of(routine)
+    program = getattr(routine.registers, "program", None)
+    if not routine.stage and routine.name != "iterate":
+        text = shortened(routine.name, 40) + dagger
+        return Operation("routine", (Touch("box", qubits),), names, text)
+    # Work qubits are clean on both sides of a stage, so its box leaves them out.
+    qubits = tuple(q for q in qubits if not names.is_work((q,))) or qubits
+    touches: tuple[Touch, ...] = (Touch("box", qubits),)
+    if t is not None and program is not None:
+        bits = routine.registers["bits"].tolist()
+        read = {where[q] for q in bits if q != bits[program.order[t]] and q < len(where)}
+        own = tuple(q for q in qubits if names.holder(q).family == "variable" and q not in read)
+        rest = tuple(q for q in qubits if q not in read and q not in own)
+        touches = Touch("box", own), Touch("box", rest), Touch("read", (*read & {*qubits},))
+        touches = tuple(touch for touch in touches if touch.qubits)
+    if not re.fullmatch(r"[A-Z](_\w+)?", routine.name):
+        return Operation(routine.stage or "routine", touches, names, routine.name + dagger)
+    symbol = re.sub(r"_(\w\w+)", r"_{\1}", routine.name)
+    note = _purpose(routine, program) if t is None else ""
+    return Operation(routine.stage, touches, names, note=note, symbol=f"${symbol}${dagger}")
+
+
+def _purpose(routine: Routine, program: Any) -> str:
+    to_beat = routine.to_beat
+    if routine.stage == "reflection":
+        return "2|0⟩⟨0| − 1"
+    if routine.stage != "oracle":
+        return ""
+    if not routine.forward:
+        return "marks nothing"
+    if to_beat is None or program is None:
+        return "−1 if feasible"
+    if routine.name == "S_V":
+        return f"−1 if V > {number(to_beat)}"
+    return f"−1 if feasible,\n{objective_above(program, to_beat)}"
+
+
+class Caption:
+    """One placed block. A method named after the block, if there is one, says what it does."""
+
+    def __init__(self, call: Call, where: Sequence[int], names: Names) -> None:
+        self._block: Any = call.block
+        self._inverted = call.inverted
+        self._on: dict[str, Register] = {
+            name: tuple(where[q] for q in qubits.tolist())
+            for name, qubits in zip(call.block.registers, call.arguments, strict=True)
+        }
+        for name, qubits in self._on.items():
+            if name in _ALIASES and qubits and names.is_work(qubits):
+                names = names.calling(qubits, _ALIASES[name])
+        #: The names from this block on.
+        self.names = names
+
+    @cached_property
+    def operation(self) -> Operation:
+        # A user's block may share a name with one of ours, but not its registers.
+        ours = type(self._block).__module__.startswith("cbqs_circuits.")
+        method = getattr(self, f"_as_{self._block.name}", None) if ours else None
+        return (method or self._by_registers)()
+
+    def _name(self, register: str) -> str:
+        return self.names.of(self._on[register])
+
+    def _box(self, text: str, *changed: str, note: str = "") -> Operation:
+        """A box on the registers that change. The control is a dot, and all others are read."""
+        touches = [Touch("box", self._on[name]) for name in changed]
+        for name, qubits in self._on.items():
+            if name not in changed:
+                touches.append(Touch("control" if name == "control" else "read", qubits))
+        return self._operation(touches, text, note)
+
+    def _operation(self, touches: Sequence[Touch], text: str, note: str = "") -> Operation:
+        used = tuple(touch for touch in touches if touch.qubits)
+        return Operation(self._block.kind, used, self.names, text, note)
+
+    def _adding(self, target: str, amount: str, *more: str, negative: bool = False) -> Operation:
+        sign = "−" if negative != self._inverted else "+"
+        return self._box(f"{self._name(target)} {sign}= {amount}", target, *more)
+
+    def _by_registers(self) -> Operation:
+        block = self._block
+        text = block.name.replace("_", " ") + "†" * self._inverted
+        changed = [name for name in self._on if name not in (*_READ, "control")] or [*self._on]
+        return self._box(shortened(text, 40), *changed, note=shortened(block._operand, 40))
+
+    def _as_add_constant(self) -> Operation:
+        return self._adding("b", number(abs(self._block.value)), negative=self._block.value < 0)
+
+    def _as_add_register(self) -> Operation:
+        return self._adding("b", self._name("a"), negative=getattr(self._block, "subtract", False))
+
+    _as_fourier_add_constant = _as_add_constant
+    _as_lookahead_add = _as_ripple_add = _as_fourier_add = _as_add_register
+
+    def _as_add_terms(self) -> Operation:
+        polynomial: Polynomial = self._block.polynomial
+        negative = polynomial.bounds()[1] <= 0
+        amount = self._sum(-polynomial if negative else polynomial)
+        scratch = ["partials"] if "partials" in self._on else []
+        return self._adding("total", amount, *scratch, negative=negative)
+
+    _as_sum_set_bits = _as_add_terms
+
+    def _sum(self, polynomial: Polynomial) -> str:
+        if not polynomial.groups:
+            return number(polynomial.constant)
+        inputs, size = self._on["inputs"], polynomial.size + bool(polynomial.constant)
+        if polynomial.degree == 1 and 1 < size == len(inputs) and self._is_register(polynomial):
+            return self.names.of(inputs)
+        if size <= 3:
+            qubits = dict(zip(support(polynomial).tolist(), inputs, strict=True))
+            terms = [number(polynomial.constant)] * bool(polynomial.constant)
+            for monomial, weight in polynomial.items():
+                if monomial:
+                    factor = {1: "", -1: "−"}.get(weight, f"{number(weight)} ")
+                    terms.append(factor + " ".join(self.names.of((qubits[i],)) for i in monomial))
+            text = terms[0] + "".join(
+                f" − {t[1:]}" if t[0] == "−" else f" + {t}" for t in terms[1:]
+            )
+            if len(text) <= _LONGEST_SUM:
+                return text
+        return f"Σ {counted(size, 'term')}"
+
+    def _is_register(self, linear: Polynomial) -> bool:
+        """Whether a sum is just the number that its inputs hold."""
+        weights = enumerate(linear.groups[0].weights.tolist())
+        together = len(self.names.split(self._on["inputs"])) == 1
+        return together and all(weight == 1 << k for k, weight in weights)
+
+    def _writing(self, target: str, value: str) -> Operation:
+        """A result that goes into a clean register."""
+        name = self._name(target)
+        if self._inverted:
+            return self._box(f"clear {name}", target, note=value)
+        return self._box(f"{name} ← {value}", target)
+
+    def _as_lookahead_sum(self) -> Operation:
+        return self._writing("total", f"{self._name('a')} + {self._name('b')}")
+
+    def _as_multiply(self) -> Operation:
+        return self._writing("product", f"{self._name('a')} · {self._name('b')}")
+
+    def _as_multiply_constant(self) -> Operation:
+        return self._writing("product", f"{number(self._block.value)} · {self._name('a')}")
+
+    def _as_fan_out(self) -> Operation:
+        text = "clear copy" if self._inverted else "copy"
+        touches = Touch("box", self._on["copies"]), Touch("control", self._on["source"])
+        return self._operation(touches, text)
+
+    def _as_scale(self) -> Operation:
+        top, bottom = (self._block.numerator, self._block.denominator)[
+            :: -1 if self._inverted else 1
+        ]
+        ratio = number(top) + f"/{number(bottom)}" * (bottom != 1)
+        return self._box(f"{self._name('value')} ×= {ratio}", "value")
+
+    def _as_less_than(self) -> Operation:
+        bound = self._name("b") if "b" in self._on else number(self._block.value)
+        flips = f"flips {self._name('result')}"
+        return self._box(f"{self._name('a')} < {bound}", "result", note=flips)
+
+    _as_less_than_constant = _as_less_than
+
+    def _as_fourier_transform(self) -> Operation:
+        on_work = self.names.is_work(self._on["value"])
+        return self._box("QFT" + "†" * self._inverted, "value", note=self._name("value") * on_work)
+
+    def _as_multi_controlled_x(self) -> Operation:
+        dots = controls(self._on["controls"], self._block.pattern)
+        text = f"{self._name('target')} ⊕= {'AND' if dots else 1}"
+        return self._operation([Touch("flip", self._on["target"]), *dots], text)
+
+    def _as_multi_controlled_z(self) -> Operation:
+        """The last controls are spelled out in the box, since dots alone show no phase."""
+        *dots, last = controls(self._on["value"], self._block.pattern)
+        groups, value = self.names.split(last.qubits), int(last.role == "control")
+        terms = [
+            f"{self.names.of(g)} = {'all ' * (value and len(g) > 1)}{value}" for g in groups[:3]
+        ]
+        note = "if " + ",\n".join(terms) if len(groups) <= 2 else f"if all {value}"
+        operation = self._operation([Touch("box", last.qubits), *dots], "−1", note)
+        return replace(operation, kind="phase")
+
+    def _as_load_slack(self) -> Operation:
+        before, after = (self._block.before, self._block.after)[:: -1 if self._inverted else 1]
+        row = row_name((after or before).check.row.name)
+        return self._box(f"{'load' if after else 'clear'} {shortened(row, LONGEST_NAME)}", "total")
+
+    def _as_branch(self) -> Operation:
+        on, angle, dagger = self._on, self._block.angle, "†" * self._inverted
+        reads = [Touch("read", on[key], tag) for key, tag in _VETOES.items() if on.get(key)]
+        counts = getattr(self._block, "may_end", len(reads) == 2)
+        counter = Touch("box", on["dead_ends"], f"count{dagger}")
+        touches = [Touch("box", on["choice"]), counter if counts else Touch("read", counter.qubits)]
+        note = "" if angle is None else f"P(1) = {math.sin(angle / 2) ** 2:.3g}"
+        if note and (reads or counter.qubits):
+            note += " if free"
+        return self._operation([*touches, *reads], f"branch{dagger} {self._name('choice')}", note)

@@ -1,0 +1,60 @@
+"""The search for the fullest diagram that fits a page."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from functools import cache
+from itertools import islice
+
+from qiskit.circuit import QuantumCircuit
+
+from .names import Names
+from .outline import Limits, Outline
+from .page import Page
+from .wires import Wiring
+
+# More than any page holds, so that a trial which is too full ends early.
+_MOST_ELEMENTS = 600
+_PARTS = (400, 200, 120, 80, 60, 48, 40, 32, 26, 22, 18, 15, 12, 10, 8, 7, 6, 5, 4, 3)
+_WIRES = (24, 12)
+# Each ladder shows less and less, and is tried with these numbers of wires.
+_LADDERS = (
+    ([Limits(steps, _PARTS[0]) for steps in (6, 4, 3, 2)], _WIRES),
+    ([Limits(steps, _PARTS[0], sparing=True) for steps in (4, 3, 2)], _WIRES),
+    ([Limits(1, parts, sparing=True) for parts in _PARTS if parts >= 8], _WIRES),
+    ([Limits(1, parts, sparing=True) for parts in _PARTS if parts <= 8], (*_WIRES, 0)),
+)
+
+
+def fitted(circuit: QuantumCircuit, depth: int) -> Page:
+    names = Names.of_circuit(circuit)
+    while True:
+        outline = Outline(circuit, names, depth)
+        page = _fullest(outline)
+        if page is not None:
+            return page
+        if not outline.depth:
+            elements = list(outline.shown(Limits(1, 1)))
+            return Page(Wiring(outline.names, elements, 0), elements)
+        depth = outline.depth - 1
+
+
+def _fullest(outline: Outline) -> Page | None:
+    @cache
+    def trial(limits: Limits, wires: tuple[int, ...]) -> Page | None:
+        elements = list(islice(outline.shown(limits), _MOST_ELEMENTS))
+        if len(elements) == _MOST_ELEMENTS:
+            return None
+        pages = (Page(Wiring(outline.names, elements, most), elements) for most in wires)
+        return next((page for page in pages if page.fits), None)
+
+    # Steps are alike, so one line with a few of them reads better than several lines with all.
+    for steps in (16, 8, 6, 4):
+        page = trial(Limits(steps, _PARTS[0]), _WIRES[:1])
+        if page is not None and len(page.lines) == 1:
+            return page
+    for ladder, wires in _LADDERS:
+        if trial(ladder[-1], wires) is not None:
+            rungs = [(limits, wires) for limits in ladder]
+            return trial(*rungs[bisect_left(rungs, True, key=lambda rung: bool(trial(*rung)))])
+    return None

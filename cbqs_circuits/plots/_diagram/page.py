@@ -1,0 +1,258 @@
+"""Places on the page: operations in columns, and columns in lines. Lengths are in points."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate
+
+from ..._support.numbers import counted
+from .elements import READING, Closing, Element, Gap, Opening, Operation
+from .lettering import LEADING, SMALL, SYMBOL, TEXT, symbol_width, width
+from .wires import Mark, Wiring
+
+PAGE_WIDTH, PAGE_HEIGHT = 7 * 72, 9.5 * 72
+MARGIN, BRACKET, FOOT, LEGEND, BETWEEN = 6.0, 14.0, 17.0, 30.0, 10.0
+_SMALLEST = 0.88
+#: The room between a wire's label and its first column, where its width stands.
+LEAD = 26.0
+DOT, _SPACE, _PADDING, _LOW_BOX = 4.5, 4.0, 2.5, 11.5
+
+
+@dataclass
+class Stack:
+    """Marks on one vertical line: an operation, or several under the same controls."""
+
+    kind: str
+    marks: list[Mark]
+    #: How many blocks it stands for, if it only says that they are left out.
+    hidden: int = 0
+
+    @property
+    def rows(self) -> range:
+        return range(min(m.top for m in self.marks), max(m.bottom for m in self.marks) + 1)
+
+
+@dataclass
+class Column:
+    stacks: list[Stack] = field(default_factory=list)
+    gap: Gap | None = None
+    #: The room that it takes on each side of its centre.
+    left: float = _SPACE
+    right: float = _SPACE
+    centre: float = 0.0
+
+
+@dataclass
+class Bracket:
+    """Stands over the columns from ``start`` to just before ``stop``."""
+
+    opening: Opening
+    level: int
+    start: int
+    stop: int = 0
+
+    @property
+    def width(self) -> float:
+        symbol, text, _ = self.opening
+        return symbol_width(symbol) + width(text, TEXT) + 4 * bool(symbol and text) + 10
+
+
+class Page:
+    """A diagram with all its measures."""
+
+    def __init__(self, wiring: Wiring, elements: Sequence[Element]) -> None:
+        self.wires = wiring.wires
+        self.columns: list[Column] = []
+        self.brackets: list[Bracket] = []
+        self._fill(wiring, elements)
+        #: Where each wire's room begins, below the brackets, and where the last one's ends.
+        self.edges = [0.0, *accumulate(self._pitches())]
+        self.indent = MARGIN + max((width(w.label, TEXT) for w in self.wires), default=0) + LEAD
+        self._measure()
+        # A little smaller is better than one more line.
+        self.lines = min(self._break(PAGE_WIDTH), self._break(PAGE_WIDTH / _SMALLEST), key=len)
+        for line in self.lines:
+            x = self.indent
+            for column in self.columns[line.start : line.stop]:
+                column.centre = x + column.left
+                x = column.centre + column.right
+        self.width = self.indent + max(map(self.length, self.lines)) + _SPACE + MARGIN
+        self.height = sum(map(self.height_of, self.lines)) + LEGEND + 2 * MARGIN
+        #: What all lengths are multiplied by in a figure of its own.
+        self.scale = min(1, PAGE_WIDTH / self.width, PAGE_HEIGHT / self.height)
+        self.fits = self.scale >= _SMALLEST
+
+    def length(self, line: range) -> float:
+        return sum(self.columns[k].left + self.columns[k].right for k in line)
+
+    def brackets_over(self, line: range) -> list[Bracket]:
+        return [b for b in self.brackets if b.start < line.stop and b.stop > line.start]
+
+    def head_of(self, line: range) -> float:
+        """The room above the wires of ``line``."""
+        return BRACKET * max((b.level + 1 for b in self.brackets_over(line)), default=0)
+
+    def height_of(self, line: range) -> float:
+        foot = FOOT * any(self.columns[k].gap for k in line) + BETWEEN * (len(self.lines) > 1)
+        return self.head_of(line) + self.edges[-1] + foot
+
+    def lettering(self, mark: Mark) -> list[tuple[str, float]]:
+        """The lines of a box, each with its size."""
+        notes = [(line, SMALL) for line in mark.note.split("\n")]
+        return [line for line in [(mark.symbol, SYMBOL), (mark.text, TEXT), *notes] if line[0]]
+
+    def box_width(self, stack: Stack) -> float:
+        """The boxes of a stack are equally wide."""
+        lines = [line for m in stack.marks if m.role == "box" for line in self.lettering(m)]
+        widths = (symbol_width(t) if size == SYMBOL else width(t, size) for t, size in lines)
+        return max([*widths, 6]) + 2 * _PADDING
+
+    def level(self, row: int) -> float:
+        """How far a wire is below the brackets."""
+        return (self.edges[row] + self.edges[row + 1]) / 2
+
+    def box_height(self, mark: Mark) -> float:
+        text = sum(size for _, size in self.lettering(mark)) * LEADING + 3
+        return max(self.level(mark.bottom) - self.level(mark.top) + _LOW_BOX, text)
+
+    def _pitches(self) -> list[float]:
+        """Each wire gets the room that its tallest mark needs."""
+        pitches = [_LOW_BOX + 3] * len(self.wires)
+        for mark in (m for column in self.columns for s in column.stacks for m in s.marks):
+            if mark.role == "box":
+                needed = sum(size for _, size in self.lettering(mark)) * LEADING + 5.5
+            else:
+                needed = 17.5 if mark.text else 0
+            rows = range(mark.top, mark.bottom + 1)
+            for row in rows:
+                pitches[row] = max(pitches[row], needed / len(rows))
+        return pitches
+
+    def _fill(self, wiring: Wiring, elements: Sequence[Element]) -> None:
+        """Put each operation as far left as its wires allow. Brackets and gaps are barriers."""
+        unclosed: list[Bracket] = []
+        packer = _Packer(self.columns)
+        for element in elements:
+            if isinstance(element, Operation):
+                stack = Stack(element.kind, wiring.marks(element))
+                if element.symbol:
+                    # Steps that could run side by side are still shown in their order.
+                    _Packer(self.columns).add(stack)
+                    packer = _Packer(self.columns)
+                elif wiring.is_crowded_out(element):
+                    packer.hide(stack, element.times)
+                elif stack.marks:
+                    packer.add(stack)
+                continue
+            if isinstance(element, Gap):
+                self.columns.append(Column(gap=element))
+            elif isinstance(element, Closing):
+                bracket = unclosed.pop()
+                if bracket.start == len(self.columns):
+                    self.columns.append(Column())
+                bracket.stop = len(self.columns)
+            else:
+                unclosed.append(Bracket(element, len(unclosed), len(self.columns)))
+                self.brackets.append(unclosed[-1])
+            packer = _Packer(self.columns)
+
+    def _measure(self) -> None:
+        for column in self.columns:
+            halves, tags = [DOT], [0.0]
+            if column.gap:
+                halves.append(width(gap_text(column.gap), SMALL) / 2)
+            for stack in column.stacks:
+                for mark in stack.marks:
+                    if mark.role == "box":
+                        halves.append(self.box_width(stack) / 2)
+                    else:
+                        half = 2 * DOT if mark.role == "meter" else DOT
+                        halves.append(half)
+                        tags.append(half + width(mark.text, SMALL))
+            column.left = max(halves) + _SPACE / 2
+            column.right = max(halves + tags) + _SPACE / 2
+        for bracket in reversed(self.brackets):
+            span = range(bracket.start, bracket.stop)
+            extra = max(bracket.width - self.length(span), 4) / 2
+            self.columns[span[0]].left += extra
+            self.columns[span[-1]].right += extra
+
+    def _break(self, across: float) -> list[range]:
+        """Fill each line, but end it with a bracket where that wastes little."""
+        room, lines, start = across - self.indent - _SPACE - MARGIN, [], 0
+        while start < len(self.columns) or not lines:
+            stop, used, stops = start, 0.0, []
+            while stop < len(self.columns):
+                used += self.length(range(stop, stop + 1))
+                if used > room and stop > start:
+                    stop = min(stops, default=(0, -stop))[1] * -1
+                    break
+                stop += 1
+                if used > 0.75 * room:
+                    stops.append((sum(b.start < stop < b.stop for b in self.brackets), -stop))
+            lines.append(range(start, stop))
+            start = stop
+        return lines
+
+
+def gap_text(gap: Gap) -> str:
+    return f"{counted(gap.size, gap.noun)}\nleft out"
+
+
+class _Packer:
+    """Adds stacks to new columns. Those that only read a wire may pass each other on it."""
+
+    def __init__(self, columns: list[Column]) -> None:
+        self._columns, self._first = columns, len(columns)
+        # For each wire, the first column in which it may be read, and changed.
+        self._readable: dict[int, int] = {}
+        self._changeable: dict[int, int] = {}
+        self._hiding: tuple[Stack, int] | None = None
+
+    def add(self, stack: Stack) -> int:
+        uses = [(row, m.role in READING) for m in stack.marks for row in range(m.top, m.bottom + 1)]
+        k = max((self._readable if read else self._changeable).get(r, 0) for r, read in uses)
+        k = max(k, self._first)
+        while k < len(self._columns) and not _place(self._columns[k].stacks, stack):
+            k += 1
+        if k == len(self._columns):
+            self._columns.append(Column([stack]))
+        for row, read in uses:
+            self._changeable[row] = max(self._changeable.get(row, 0), k + 1)
+            if not read:
+                self._readable[row] = k + 1
+        return k
+
+    def hide(self, stack: Stack, times: int) -> None:
+        """Count a block into the box that says how many are left out at this place of its wire."""
+        row = next(mark.top for mark in stack.marks if mark.role not in READING)
+        # The box must stand after whatever has changed the wires that its blocks read.
+        after = max((self._readable.get(m.top, 0) for m in stack.marks if m.top != row), default=0)
+        if self._hiding is None or max(self._changeable[row] - 1, after) > self._hiding[1]:
+            self._changeable[row] = max(self._changeable.get(row, 0), after)
+            box = Stack("left out", [Mark("box", row, row)])
+            self._hiding = box, self.add(box)
+        box = self._hiding[0]
+        box.hidden += times
+        box.marks[0] = Mark("box", row, row, "", f"{counted(box.hidden, 'block')} left out")
+
+
+def _place(stacks: list[Stack], new: Stack) -> bool:
+    """Put ``new`` into a column, beside its stacks or under the same controls as one of them."""
+    dots = [mark for mark in new.marks if mark.role in READING]
+    others = [mark for mark in new.marks if mark.role not in READING]
+    for stack in [None, *stacks]:
+        joined = new
+        if stack is not None:
+            same = dots == [mark for mark in stack.marks if mark.role in READING]
+            if not (dots and same and stack.kind == new.kind) or any(m.symbol for m in others):
+                continue
+            joined = Stack(new.kind, stack.marks + others)
+        rows = joined.rows
+        if all(
+            s is stack or s.rows.stop <= rows.start or s.rows.start >= rows.stop for s in stacks
+        ):
+            stacks[:] = [*(s for s in stacks if s is not stack), joined]
+            return True
+    return False

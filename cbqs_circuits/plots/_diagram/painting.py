@@ -1,0 +1,234 @@
+"""A page, drawn with Matplotlib. The axes' units are points, and y runs downwards."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ..._support.extras import require
+from .._canvas import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, YELLOW
+from .lettering import FONT, LEADING, SMALL, SYMBOL, TEXT, symbol_width, width
+from .page import BRACKET, DOT, LEAD, MARGIN, Bracket, Column, Page, Stack, gap_text
+from .wires import Mark
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_INK, _FAINT = "#1a1a1a", "#5f5f5f"
+# Each kind's name in the legend, and its colour.
+_KINDS = {
+    "state preparation": ("state preparation", GREEN),
+    "oracle": ("oracle", RED),
+    "reflection": ("reflection", YELLOW),
+    "phase": ("phase", RED),
+    "branching": ("branching", ORANGE),
+    "adder": ("addition", BLUE),
+    "sum of terms": ("addition", BLUE),
+    "fourier transform": ("Fourier transform", SKY),
+    "comparator": ("comparison", PURPLE),
+    "multiplier": ("multiplication", "#7a5cc6"),
+    "logic": ("logic", GREY),
+    "fan-out": ("logic", GREY),
+    "routine": ("", "#4d6a7f"),
+    "gate": ("", _INK),
+    "left out": ("", _FAINT),
+}
+_KEYS = {"control": "control", "open": "control on 0", "read": "read only"}
+_DASHES = (0, (2.5, 2))
+_DPI = 150
+
+
+def paint(page: Page, ax: Axes | None) -> Axes:
+    legend = _legend(page)
+    across = max([page.width, *(x + _key_width(text) for _, _, text, x, _ in legend)])
+    down = sum(map(page.height_of, page.lines)) + 2 * MARGIN
+    down += max((y + 17 for *_, y in legend), default=0)
+    if ax is None:
+        figure = require("matplotlib.pyplot", "plot").figure(
+            figsize=(across * page.scale / 72, down * page.scale / 72), dpi=_DPI, layout="none"
+        )
+        ax = figure.add_axes((0, 0, 1, 1))
+    ax.set(xlim=(0, across), ylim=(down, 0))
+    room = ax.get_window_extent().size * 72 / ax.figure.dpi
+    ax.set_aspect("equal")
+    ax.set_axis_off()
+    painter = _Painter(ax, page, min(room[0] / across, room[1] / down))
+    top = MARGIN
+    for line in page.lines:
+        painter.line(line, top)
+        top += page.height_of(line)
+    for role, colour, text, x, y in legend:
+        painter.key(role, colour, text, x, top + y + 12)
+    return ax
+
+
+def _style(kind: str) -> tuple[str, str]:
+    return _KINDS.get(kind, (kind, GREY))
+
+
+def _key_width(text: str) -> float:
+    return width(text, SMALL + 0.5) + 21
+
+
+def _legend(page: Page) -> list[tuple[str, str, str, float, float]]:
+    """The role, colour, name and place of each key: only those that are drawn."""
+    drawn = [(s.kind, m.role) for c in page.columns for s in c.stacks for m in s.marks]
+    kinds = dict(_style(kind) for kind, role in drawn if role == "box")
+    keys = [("box", colour, name) for name, colour in kinds.items() if name]
+    roles = {role for _, role in drawn}
+    if keys:
+        keys += [(role, _INK, name) for role, name in _KEYS.items() if role in roles]
+    placed, x, y = [], MARGIN, 0.0
+    for role, colour, name in keys:
+        if x + _key_width(name) > max(page.width, 400):
+            x, y = MARGIN, y + 12
+        placed.append((role, colour, name, x, y))
+        x += _key_width(name)
+    return placed
+
+
+class _Painter:
+    def __init__(self, ax: Axes, page: Page, scale: float) -> None:
+        from matplotlib import colors, patches, rcParams
+
+        self._ax, self._page, self._scale = ax, page, scale
+        self._patches, self._rgb = patches, colors.to_rgb
+        # The user's fonts fill in the letters that ours lacks.
+        self._fonts = [FONT, *rcParams["font.family"]]
+        self._top = 0.0
+
+    def line(self, line: range, top: float) -> None:
+        page = self._page
+        self._top = top + page.head_of(line)
+        start, end = page.indent - LEAD + 4, page.indent + page.length(line) + 5
+        for row, wire in enumerate(page.wires):
+            y, many = self._y(row), len(wire.qubits) > 1
+            self._text(start - 4, y, wire.label, TEXT, ha="right", gid="wire")
+            self._stroke([start, end], [y, y], 1.1 if many else 0.6, zorder=1)
+            if many:
+                self._stroke([start + 2, start + 6], [y + 3, y - 3], 0.6)
+                self._text(start + 7, y - 4.5, str(len(wire.qubits)), SMALL, ha="left", gid="width")
+        for bracket in page.brackets_over(line):
+            self._bracket(bracket, line, top)
+        for column in page.columns[line.start : line.stop]:
+            if column.gap:
+                self._gap(column, gap_text(column.gap))
+            for stack in column.stacks:
+                self._stack(stack, column.centre)
+
+    def key(self, role: str, colour: str, text: str, x: float, y: float) -> None:
+        if role == "box":
+            self._box(x + 4, y, 8, 7, colour)
+        else:
+            self._sign(role, x + 4, y)
+        self._text(x + 11, y, text, SMALL + 0.5, ha="left", color=_FAINT, gid="key")
+
+    def _y(self, row: int) -> float:
+        return self._top + self._page.level(row)
+
+    def _bracket(self, bracket: Bracket, line: range, top: float) -> None:
+        """A tinted panel with a title. An edge is open where it goes on in another line."""
+        page, (symbol, text, kind) = self._page, bracket.opening
+        first = page.columns[max(bracket.start, line.start)]
+        last = page.columns[min(bracket.stop, line.stop) - 1]
+        inset = min(0.5 + bracket.level, 3)
+        left, right = first.centre - first.left + inset, last.centre + last.right - inset
+        top += bracket.level * BRACKET + 1
+        bottom = self._top + page.edges[-1] + 3.5 - inset
+        colour = _style(kind)[1]
+        shape = self._patches.Rectangle((left, top), right - left, bottom - top)
+        self._shape(shape, self._tint(colour, 0.06), "none", 0, zorder=0.1 * bracket.level)
+        edges = [([left, right], [y, y]) for y in (top, bottom)]
+        edges += [([left, left], [top, bottom])] * (bracket.start >= line.start)
+        edges += [([right, right], [top, bottom])] * (bracket.stop <= line.stop)
+        for xs, ys in edges:
+            self._stroke(xs, ys, 0.5, color=self._tint(colour, 0.6), zorder=0.9)
+        x, y = left + 3, top + BRACKET / 2
+        if bracket.width - 10 > right - x:
+            text = ""
+        if symbol and symbol_width(symbol) < right - x:
+            self._text(x, y, symbol, SYMBOL - 1, ha="left", parse_math=True, gid="title")
+            x += symbol_width(symbol) + 3
+        self._text(x, y, text, TEXT, ha="left", gid="title")
+
+    def _gap(self, column: Column, text: str) -> None:
+        x, rows = column.centre, len(self._page.wires)
+        top, bottom = self._top + 1, self._top + self._page.edges[-1] - 1
+        shape = self._patches.Rectangle((x - 8, top), 16, bottom - top)
+        self._shape(shape, "white", "none", 0)
+        for side in (x - 8, x + 8):
+            self._stroke([side, side], [top, bottom], 0.5, color=_FAINT, ls=_DASHES, zorder=4)
+        for row in range(rows):
+            self._text(x, self._y(row), "⋯", TEXT + 1)
+        for k, words in enumerate(text.split("\n")):
+            y = bottom + 9 + k * SMALL * LEADING
+            self._text(x, y, words, SMALL, color=_FAINT, gid="gap")
+
+    def _stack(self, stack: Stack, x: float) -> None:
+        rows, edges = stack.rows, self._page.edges
+        if len(stack.marks) > 1 and stack.marks[0].role not in ("barrier", "meter"):
+            self._stroke([x, x], [self._y(rows[0]), self._y(rows[-1])], 0.7)
+        for mark in stack.marks:
+            y = (self._y(mark.top) + self._y(mark.bottom)) / 2
+            if mark.role == "box":
+                self._labelled_box(stack, mark, x, y)
+            elif mark.role == "barrier":
+                ends = [self._top + edge for edge in edges[mark.top : mark.top + 2]]
+                self._stroke([x, x], ends, 0.6, color=GREY, ls=_DASHES)
+            else:
+                self._sign(mark.role, x, y)
+                beside = x + (2 * DOT if mark.role == "meter" else DOT - 0.5)
+                self._text(beside, y - 5, mark.text, SMALL, ha="left", color=_FAINT, gid="tag")
+
+    def _labelled_box(self, stack: Stack, mark: Mark, x: float, y: float) -> None:
+        page, lines = self._page, self._page.lettering(mark)
+        plain = stack.kind in ("gate", "left out")
+        box = self._box(x, y, page.box_width(stack), page.box_height(mark), _style(stack.kind)[1])
+        box.set_gid(stack.kind)
+        if plain:
+            box.set(facecolor="white", linestyle=_DASHES if stack.hidden else "-")
+        y -= sum(size for _, size in lines) * LEADING / 2
+        for text, size in lines:
+            y += size * LEADING / 2
+            self._text(x, y, text, size, parse_math=size == SYMBOL, gid="label")
+            y += size * LEADING / 2
+
+    def _box(self, x: float, y: float, across: float, down: float, colour: str) -> Any:
+        corner = x - across / 2, y - down / 2
+        shape = self._patches.FancyBboxPatch(corner, across, down, "round,pad=0,rounding_size=1.5")
+        edge = tuple(0.8 * part for part in self._rgb(colour))
+        return self._shape(shape, self._tint(colour, 0.27), edge, 0.7)
+
+    def _sign(self, role: str, x: float, y: float) -> None:
+        patches = self._patches
+        if role == "read":
+            shape = self._shape(patches.RegularPolygon((x, y), 4, radius=3.1), GREY, _INK, 0.5)
+        elif role == "meter":
+            shape = self._shape(patches.Rectangle((x - 7.5, y - 6), 15, 12), "white", _INK, 0.7)
+            self._shape(patches.Arc((x, y + 3), 10, 10, theta1=180, theta2=360), "none", _INK, 0.6)
+            self._stroke([x, x + 4], [y + 3, y - 4], 0.6, zorder=4)
+        else:
+            circle = patches.Circle((x, y), 4 if role == "flip" else 2.4)
+            shape = self._shape(circle, _INK if role == "control" else "white", _INK, 0.7)
+        if role == "flip":
+            self._stroke([x - 4, x + 4, x, x, x], [y, y, y, y - 4, y + 4], 0.7, zorder=4)
+        shape.set_gid(role)
+
+    def _tint(self, colour: str, share: float) -> tuple[float, ...]:
+        return tuple(1 - share * (1 - part) for part in self._rgb(colour))
+
+    def _shape(self, shape: Any, fill: Any, edge: Any, thickness: float, zorder: float = 3) -> Any:
+        shape.set(facecolor=fill, edgecolor=edge, linewidth=thickness * self._scale, zorder=zorder)
+        return self._ax.add_artist(shape)
+
+    def _stroke(self, xs: list[float], ys: list[float], thickness: float, **style: Any) -> None:
+        from matplotlib.lines import Line2D
+
+        style = {"color": _INK, "zorder": 2, "solid_capstyle": "butt"} | style
+        self._ax.add_artist(Line2D(xs, ys, linewidth=thickness * self._scale, **style))
+
+    def _text(self, x: float, y: float, text: str, size: float, **style: Any) -> None:
+        if text:
+            style = {"color": _INK, "ha": "center", "parse_math": False, "usetex": False} | style
+            # On a common baseline, words stay level whichever letters they have.
+            style |= {"size": size * self._scale, "family": self._fonts, "zorder": 5}
+            self._ax.text(x, y + 0.34 * size, text, va="baseline", **style)

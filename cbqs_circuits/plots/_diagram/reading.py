@@ -1,0 +1,240 @@
+"""A circuit as a tree of items, each level made only when it is opened."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from itertools import groupby
+
+from qiskit.circuit import CircuitInstruction, ControlledGate, QuantumCircuit
+
+from ..._gates.chunk import Chunk, X
+from ..._gates.parts import Call, Part, Routine
+from ..._gates.qiskit_gate import LazyGate
+from .captions import Caption, of_routine, step_of
+from .elements import Gap, Operation, Touch
+from .gates import PlainGate, gathered, of_chunk, operation_of, written
+from .names import Names, Register
+
+# Of a longer run of plain gates, only this many at each end are read.
+_ENDS = 400
+# Steps, oracles and the reflection open together, after G and before any routine within them.
+_STAGE_RANK = 100
+_RANKS = {"G": 200, "iterate": 300}
+
+
+@dataclass(frozen=True, eq=False)
+class Item:
+    """One part of a circuit, or a repeat of several."""
+
+    noun: str
+    operation: Callable[[], Operation]
+    inside: Callable[[], Sequence[Item | Gap]] | None = None
+    #: Items with the same key are the same gates on the same qubits.
+    key: Hashable = None
+    #: How many of ``noun`` it stands for.
+    size: int = 1
+    #: Whether to keep it when the items around it are left out.
+    vital: bool = False
+    #: Whether it is an addition, which is what a reader looks for next.
+    adds: bool = False
+    #: The ranks of the routines in it, its own being the highest. Higher ones open first.
+    ranks: Callable[[], frozenset[int]] = frozenset
+
+
+def of_circuit(circuit: QuantumCircuit, where: Sequence[int], names: Names) -> list[Item | Gap]:
+    """The instructions of ``circuit``, whose qubit ``k`` is the diagram's ``where[k]``."""
+    numbers = dict(zip(circuit.qubits, where, strict=True))
+    data, items, start = circuit.data, list[Item | Gap](), 0
+
+    def on(instruction: CircuitInstruction) -> Register:
+        return tuple(numbers[qubit] for qubit in instruction.qubits)
+
+    def gates(first: int, span: range) -> Iterator[PlainGate]:
+        return (PlainGate.of(data[first + k].operation, on(data[first + k])) for k in span)
+
+    # A circuit may hold one gate a million times, and then it is read once.
+    known: dict[Hashable, Item] = {}
+    for plain, group in groupby(data, _is_plain):
+        if plain:
+            size = sum(1 for _ in group)
+            items += _run(size, partial(gates, start), names)
+            start += size
+            continue
+        for instruction in group:
+            start += 1
+            gate = instruction.operation
+            key = id(gate), instruction.qubits
+            if key not in known:
+                known[key] = _of_gate(gate, on(instruction), names)
+                if isinstance(gate, LazyGate) and isinstance(gate.part, Call):
+                    names = known[key].operation().names
+            items.append(known[key])
+    return items
+
+
+def _is_plain(instruction: CircuitInstruction) -> bool:
+    if instruction.is_standard_gate():
+        return True
+    gate = instruction.operation
+    if isinstance(gate, LazyGate):
+        return False
+    return isinstance(gate, ControlledGate) or getattr(gate, "_definition", None) is None
+
+
+def _of_gate(gate: LazyGate, qubits: Register, names: Names) -> Item:
+    if isinstance(gate, LazyGate):
+        where = [-1] * (int(gate.places.max(initial=0)) + 1)
+        for place, qubit in zip(gate.places.tolist(), qubits, strict=True):
+            where[place] = qubit
+        item = _of_part(gate.part, where, names)
+        return replace(item, key=(item.key, qubits))
+    operation = replace(operation_of([PlainGate.of(gate, qubits)], names), kind="routine")
+    inside = cache(partial(of_circuit, gate.definition, qubits, names))
+    key = gate.name, qubits, id(gate.definition)
+    return Item("gate", lambda: operation, inside, key, ranks=lambda: _above(ranks(inside())))
+
+
+def ranks(items: Iterable[Item | Gap]) -> frozenset[int]:
+    """The ranks of all the routines in ``items``."""
+    distinct = {item.key or id(item): item for item in items if isinstance(item, Item)}
+    return frozenset().union(*(item.ranks() for item in distinct.values()))
+
+
+def _above(inner: frozenset[int]) -> frozenset[int]:
+    return inner | {1 + max(inner, default=0)}
+
+
+def _ranks(routine: Routine) -> frozenset[int]:
+    inner = frozenset().union(*(_ranks(p) for p in routine.forward if isinstance(p, Routine)))
+    if routine.stage or routine.name in _RANKS:
+        return inner | {_RANKS.get(routine.name, _STAGE_RANK)}
+    return _above(inner)
+
+
+def _of_part(part: Call | Routine, where: Sequence[int], names: Names) -> Item:
+    if isinstance(part, Routine):
+        if part.stage:
+            names = replace(names, aliases={})
+        step = step_of(part) is not None
+        return Item(
+            "step" if step else "block",
+            cache(partial(of_routine, part, where, names)),
+            cache(lambda: _of_parts(part.parts(), where, names)),
+            _identity(part),
+            vital=not step and (bool(part.stage) or part.name == "iterate"),
+            ranks=cache(partial(_ranks, part)),
+        )
+    caption = Caption(part, where, names)
+    return Item(
+        "block",
+        lambda: caption.operation,
+        cache(lambda: _of_parts(part.parts(), where, caption.names)),
+        _identity(part),
+        vital=part.block.kind == "branching" or part.name == "multi_controlled_z",
+        adds=part.block.kind == "adder",
+    )
+
+
+def _identity(part: Part) -> Hashable:
+    """Equal for parts that are known to be the same gates."""
+    if isinstance(part, Chunk):
+        return tuple(array.tobytes() for array in part)
+    if isinstance(part, Call):
+        return part.block, part.qubits.tobytes(), part.inverted
+    # Oracles and iterates are built anew for each circuit.
+    if part.stage == "oracle":
+        return part.name, part.to_beat, id(part.registers), part.inverted
+    if part.name == "iterate":
+        return *map(_identity, part.forward), part.inverted
+    return id(part.forward), part.inverted
+
+
+def _of_parts(parts: Sequence[Part], where: Sequence[int], names: Names) -> list[Item | Gap]:
+    items: list[Item | Gap] = []
+    pending: list[Chunk] = []
+    k = 0
+
+    def flush() -> None:
+        if pending:
+            chunk = Chunk.join(pending)
+            items.extend(_run(chunk.size, partial(of_chunk, chunk, where=where), names))
+            pending.clear()
+
+    while k < len(parts):
+        part, k = parts[k], k + 1
+        if not isinstance(part, Chunk):
+            flush()
+            items.append(_of_part(part, where, names))
+            if isinstance(part, Call):
+                names = Caption(part, where, names).names
+        elif (opened := _with_open_control(parts[k - 1 : k + 2], where, names)) is not None:
+            flush()
+            items.append(opened)
+            k += 2
+        elif (constant := _constant(part, parts[k : k + 4], parts[:k], where, names)) is not None:
+            flush()
+            items.append(Item("block", partial(replace, constant)))
+            names = constant.names
+        else:
+            pending.append(part)
+    flush()
+    return items
+
+
+def _flipped(part: Part, where: Sequence[int]) -> Register:
+    """The qubits of a chunk that is all X gates."""
+    if isinstance(part, Chunk) and (part.ops == X).all():
+        return tuple(where[q] for q in part.qubits[:, 0].tolist())
+    return ()
+
+
+def _with_open_control(three: Sequence[Part], where: Sequence[int], names: Names) -> Item | None:
+    """A block between two X gates on its control, as one block that acts on 0."""
+    flipped = _flipped(three[0], where)
+    if len(three) < 3 or len(flipped) != 1 or _flipped(three[2], where) != flipped:
+        return None
+    before, call, after = three
+    if not isinstance(call, Call):
+        return None
+    item = _of_part(call, where, names)
+    operation, dot = item.operation(), Touch("control", flipped)
+    if dot not in operation.touches:
+        return None
+    touches = tuple(t._replace(role="open") if t == dot else t for t in operation.touches)
+    inside = cache(lambda: _of_parts([before, *call.parts(), after], where, operation.names))
+    opened = replace(operation, touches=touches)
+    return replace(item, operation=lambda: opened, inside=inside, key=(item.key, "open"))
+
+
+def _constant(
+    chunk: Chunk, later: Sequence[Part], earlier: Sequence[Part], where: Sequence[int], names: Names
+) -> Operation | None:
+    """X gates that write or clear a number in work qubits, for a block nearby to read."""
+    flipped = _flipped(chunk, where)
+    if names.by_qubit or not flipped or not names.is_work(flipped):
+        return None
+    calls = (part for part in (*later, *reversed(earlier)) if isinstance(part, Call))
+    for call in calls:
+        qubits = dict(zip(call.block.registers, call.arguments, strict=True))
+        for register in (tuple(where[q] for q in qubits.get(name, ())) for name in "ab"):
+            if {*flipped} <= {*register}:
+                signed = getattr(call.block, "signed", False)
+                text = written("value", register, flipped, signed=signed)
+                return Operation(
+                    "logic", (Touch("box", register),), names.calling(register, "value"), text
+                )
+    return None
+
+
+def _run(
+    size: int, gates: Callable[[range], Iterable[PlainGate]], names: Names
+) -> Iterator[Item | Gap]:
+    spans = [range(size)] if size <= 3 * _ENDS else [range(_ENDS), range(size - _ENDS, size)]
+    for span in spans:
+        if span.start:
+            yield Gap(size - 2 * _ENDS, "gate")
+        for operation, count in gathered(list(gates(span)), names):
+            vital = operation.kind == "phase"
+            yield Item("gate", partial(replace, operation), size=count, vital=vital)

@@ -1,0 +1,206 @@
+import re
+from itertools import combinations
+from pathlib import Path
+
+import pytest
+from qiskit import QuantumCircuit
+from qiskit.circuit import Parameter
+
+import cbqs_circuits as cbqs
+from cbqs_circuits import arithmetic, plots
+
+TEXTBOOK = Path(__file__).parent.parent / "data/textbook"
+
+
+def words(ax, role):
+    return [text.get_text() for text in ax.texts if text.get_gid() == role]
+
+
+def signs(ax, role):
+    return [patch for patch in ax.patches if patch.get_gid() == role]
+
+
+def left_out(ax, noun):
+    found = (re.fullmatch(rf"([\d,]+) {noun}s?", text) for text in words(ax, "gap"))
+    return sum(int(match[1].replace(",", "")) for match in found if match)
+
+
+def assert_clean(ax):
+    """It fits a page, no text is cut off or meets another, and each label is inside a box."""
+    figure = ax.figure
+    assert (figure.get_size_inches() <= (7.001, 9.501)).all()
+    renderer = figure.canvas.get_renderer()
+    boxes = [(text, text.get_window_extent(renderer).padded(-1.5)) for text in ax.texts]
+    shapes = [p.get_window_extent(renderer) for p in ax.patches if hasattr(p, "get_boxstyle")]
+    for text, box in boxes:
+        around = shapes if text.get_gid() == "label" else [figure.bbox]
+        assert any(a.contains(*box.p0) and a.contains(*box.p1) for a in around), text
+    for (first, one), (second, other) in combinations(boxes, 2):
+        assert not one.overlaps(other), (first, second)
+
+
+def projects(layout="narrow", **options):
+    problem = cbqs.Problem()
+    solar, wind, grid = map(problem.binary, ("solar", "wind", "grid"))
+    problem.maximize(5 * solar + 4 * wind + 6 * grid)
+    problem.add_constraint(2 * solar + 3 * wind + 2 * grid <= 4, "budget")
+    return cbqs.compile(problem, layout, bias=0, **options)
+
+
+def test_a_step_says_what_it_does_in_the_users_names():
+    ax = plots.circuit(projects().step(1))
+    assert words(ax, "wire") == ["solar", "wind", "grid", "budget", "work"]
+    assert words(ax, "label") == [
+        "budget −= 3",
+        "QFT†",
+        "branch wind",
+        "P(1) = 0.5 if free",
+        "QFT",
+        "budget += 3",
+    ]
+    # The weight comes back where the bit is 0. The second open dot is the legend's.
+    assert len(signs(ax, "open")) == 2
+    assert not signs(ax, "control")
+    assert words(ax, "key") == [
+        "addition",
+        "Fourier transform",
+        "branching",
+        "control on 0",
+        "read only",
+    ]
+    assert_clean(ax)
+
+
+def test_an_inverse_has_the_opposite_signs():
+    labels = words(plots.circuit(projects().step(2).inverse()), "label")
+    assert [label for label in labels if "budget" in label] == ["budget −= 2", "budget += 2"]
+    assert "branch† grid" in labels
+
+
+def test_each_depth_opens_one_level():
+    circuit = projects().grover(9, 12)
+    closed, iterate, steps, blocks = (plots.circuit(circuit, depth) for depth in range(4))
+    assert words(closed, "label") == ["$G$", "iterate", "× 12"]
+    assert words(iterate, "title") == ["iterate  × 12"]
+    assert "objective > 9" in words(iterate, "label")
+    assert [w for w in words(steps, "label") if "†" in w] == ["$U_2$†", "$U_1$†", "$U_0$†"]
+    assert "branch solar" in words(blocks, "label")
+
+
+def test_iterates_that_a_user_composes_are_folded_but_unlike_ones_are_not():
+    program = projects()
+    circuit = program.state_preparation()
+    for threshold in (5, 5, 5, 9):
+        circuit.compose(program.iterate(threshold), inplace=True)
+    ax = plots.circuit(circuit, 0)
+    assert words(ax, "title") == ["× 3"]
+    assert [w for w in words(ax, "label") if ">" in w] == ["objective > 5", "objective > 9"]
+
+
+def test_a_minimisation_shows_its_own_sense_and_units():
+    problem = cbqs.Problem()
+    problem.minimize(0.5 * problem.binary("a") + 2 * problem.binary("b"))
+    ax = plots.circuit(cbqs.compile(problem).iterate(1.5), 0)
+    assert "score = −2 × objective" in words(ax, "wire")
+    assert "objective < 1.5" in words(ax, "label")
+
+
+def test_the_row_to_beat_and_the_compact_layout():
+    assert "margin: objective > 6" in words(plots.circuit(projects(beat=6).step(0)), "wire")
+    program = cbqs.compile(cbqs.read(TEXTBOOK / "knapsack-10.lp"), "compact")
+    assert "load capacity" in words(plots.circuit(program.state_preparation(), 2), "label")
+
+
+@pytest.mark.parametrize(
+    ("name", "layout", "depth"),
+    [
+        ("3sat-10", "paper", 2),
+        ("colouring-petersen", "compact", 3),
+        ("independent-set-12", "toffoli", 1),
+        ("tsp-6", "balanced", 2),
+    ],
+)
+def test_textbook_iterates_fit_a_page(name, layout, depth):
+    program = cbqs.compile(cbqs.read(TEXTBOOK / f"{name}.lp"), layout)
+    assert_clean(plots.circuit(program.iterate(), depth))
+
+
+def test_no_step_and_no_qubit_is_lost():
+    program = cbqs.compile(cbqs.problems.knapsack([1] * 60, [2] * 60, 30), "narrow")
+    ax = plots.circuit(program.state_preparation())
+    drawn = [w for w in words(ax, "label") if w.startswith("$U")]
+    assert left_out(ax, "step") == 60 - len(drawn) > 0
+    widths = list(map(int, words(ax, "width")))
+    assert sum(widths) + len(words(ax, "wire")) - len(widths) == program.num_qubits
+
+
+def test_blocks_on_constraints_without_a_wire_are_counted():
+    problem = cbqs.Problem()
+    x = problem.binaries("x", 61)
+    for k in range(1, 61):
+        problem.add_constraint(x[0] + x[k] <= 1)
+    ax = plots.circuit(cbqs.compile(problem, "toffoli").step(0))
+    drawn = [w for w in words(ax, "label") if re.match(r"c\d+ ", w)]
+    hidden = [int(w.split()[0]) for w in words(ax, "label") if w.endswith("blocks left out")]
+    # Each row is loaded, and then charged.
+    assert len(drawn) + sum(hidden) == 2 * 60
+    assert_clean(ax)
+
+
+def test_a_long_lowered_circuit_shows_its_ends():
+    circuit = QuantumCircuit(30)
+    for k in range(1500):
+        circuit.rz(0.5, k % 30)
+        circuit.h(0)
+    ax = plots.circuit(circuit)
+    assert words(ax, "label").count("H") == words(ax, "label").count("Rz") == 10
+    assert left_out(ax, "gate") == 3000 - 20
+
+
+@pytest.mark.parametrize(
+    ("block", "label", "inverse"),
+    [
+        (arithmetic.AddConstant(4, -5), "b −= 5", "b += 5"),
+        (arithmetic.RippleAdd(4, subtract=True), "b −= a", "b += a"),
+        (arithmetic.Scale(4, 3, 2), "value ×= 3/2", "value ×= 2/3"),
+        (arithmetic.LessThanConstant(4, 10**40), "a < ≈1.00e+40", "a < ≈1.00e+40"),
+        (arithmetic.Multiply(2), "product ← a · b", "clear product"),
+    ],
+)
+def test_blocks_and_their_inverses(block, label, inverse):
+    assert words(plots.circuit(block.circuit(), 0), "label")[0] == label
+    assert words(plots.circuit(block.circuit().inverse(), 0), "label")[0] == inverse
+
+
+def test_a_small_block_opens_to_its_gates():
+    circuit = arithmetic.RippleAdd(3).circuit()
+    ax, counts = plots.circuit(circuit), cbqs.lower(circuit).count_ops()
+    assert len(words(ax, "wire")) == circuit.num_qubits
+    assert len(signs(ax, "flip")) == counts["cx"] + counts["ccx"]
+
+
+def test_gates_that_a_user_adds():
+    own = QuantumCircuit(2, name="$mine$")
+    own.h(0)
+    own.cx(0, 1, ctrl_state=0)
+    circuit = projects().state_preparation()
+    circuit.append(own.to_gate(), [0, 1])
+    circuit.rx(Parameter("β"), 2)
+    circuit.measure_all()
+    closed = plots.circuit(circuit, 0)
+    assert words(closed, "label") == ["$G$", "$mine$", "Rx", "β"]
+    assert len(signs(closed, "meter")) == len(words(closed, "wire"))
+    assert "$mine$" in words(plots.circuit(circuit, 3), "title")
+
+
+def test_a_circuit_on_other_qubits_keeps_its_registers_names():
+    step = projects().step(1)
+    circuit = QuantumCircuit(step.num_qubits + 1).compose(step, range(1, step.num_qubits + 1))
+    assert "branch q[2]" in words(plots.circuit(circuit), "label")
+
+
+def test_empty_circuits_and_a_bad_depth():
+    assert words(plots.circuit(QuantumCircuit(1)), "wire") == ["q"]
+    assert not plots.circuit(QuantumCircuit()).texts
+    with pytest.raises(cbqs.OptionError, match="depth must be at least 0"):
+        plots.circuit(QuantumCircuit(1), -1)
