@@ -9,7 +9,7 @@ import numpy as np
 from .._search.exact_distribution import MAX_ITERATIONS, Distribution, distribution
 from .._support.numbers import counted
 from .._synthesis.program import Program
-from ._canvas import BLUE, GREY, ORANGE, axes, percent, value_text
+from ._canvas import BLUE, GREY, ORANGE, axes, percent, shortened, value_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,6 +18,7 @@ _COLOURS = {"infeasible": GREY, "feasible": BLUE, "marked": ORANGE}
 _MOST_PAIRS = 24
 # Up to this many characters, the labels fit side by side without being turned.
 _LEVEL_CHARACTERS = 66
+_MOST_BITS = 40
 _WIDTH = 0.4
 
 
@@ -55,7 +56,7 @@ def amplification(
     iterations = min(before.best_iterations, MAX_ITERATIONS) if iterations is None else iterations
     after = distribution(program, threshold, iterations, oracle=oracle)
     groups = _groups(program, before, after)
-    ax = axes(ax, 7.2, 3.2 + 0.12 * max(len(program.order) - 5, 0))
+    ax = axes(ax, 7.2, 3.2 + 0.075 * max(min(len(program.order), _MOST_BITS) - 5, 0))
     first = 0
     for name, pairs in groups.items():
         places, colour = first + np.arange(len(pairs)), _COLOURS[name]
@@ -90,10 +91,11 @@ def _groups(program: Program, before: Distribution, after: Distribution) -> dict
             places, rest = ranked[: most - 1], ranked[most - 1 :]
             pairs.append(_Pair(f"{len(rest):,} others", "", early[rest].sum(), late[rest].sum()))
         outcomes = list(before._outcomes.outcomes(places))
-        scores = [program._form.score([bits[i] for i in program.order]) for bits in outcomes]
+        scores = list(map(int, before._scores[places]))
         for score, bits, place in sorted(zip(scores, outcomes, places, strict=True)):
             value = value_text(program._form.value_of(score)) if program.problem.sense else ""
-            pairs.append(_Pair("".join(map(str, bits)), value, early[place], late[place]))
+            text = shortened("".join(map(str, bits)), _MOST_BITS)
+            pairs.append(_Pair(text, value, early[place], late[place]))
         groups[name] = pairs
     return groups
 

@@ -3,25 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._model.branching import Walk
-from .._support.errors import check_integer, check_type
+from .._support.errors import LimitError, check_integer, check_type
 from .._synthesis.program import Program
-from ._canvas import BLUE, GREEN, GREY, RED, axes, literal, percent, value_text
+from ._canvas import BLUE, GREEN, GREY, PURPLE, RED, axes, literal, percent, value_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_DEFAULT_DEPTH, _MOST_DEPTH = 5, 8
+_DEFAULT_DEPTH, _MOST_DEPTH, _MOST_LEAVES = 5, 64, 256
+# Up to this many steps, their names fit side by side.
+_LEVEL_STEPS = 8
 _STYLES: dict[str, dict[str, Any]] = {
     "free choice": {"color": BLUE},
     "forced": {"color": GREEN},
     "pruned": {"color": GREY, "linestyle": ":", "marker": "x", "markevery": [1]},
     "dead end": {"color": RED, "linestyle": (0, (2, 1))},
+    "frozen": {"color": PURPLE},
+    "not pruned": {"color": RED, "linestyle": (0, (2, 1))},
 }
 # A pruned branch ends this far along its step, and this many rows from its parent.
 _STUB_LENGTH, _STUB_RISE = 0.4, 0.33
@@ -35,6 +40,8 @@ class _Node:
     kind: str = ""
     probability: float = 1.0
     children: list[_Node] = field(default_factory=list)
+    #: Whether every row can still be met.
+    alive: bool = True
     row: float = 0.0
 
     def below(self) -> Iterator[_Node]:
@@ -48,11 +55,14 @@ def branching_tree(program: Program, *, depth: int | None = None, ax: Axes | Non
     """Draw the paths that G takes, from left to right, with 0 above 1.
 
     A branch is a free choice, forced, pruned, or at or after a dead end, where neither value
-    fits. Its width shows its probability. Each leaf gives its bits in the order of the steps.
+    fits. An infinite bias makes a free choice frozen, and with ``prune=False`` a value that does
+    not fit is not pruned. A branch's width shows its probability. Each leaf gives its bits in the
+    order of the steps.
 
     Args:
         program: Of any size.
-        depth: How many steps to draw, at most 8. The default is all of up to 6, or else 5.
+        depth: How many steps to draw, at most 64, and with at most 256 leaves. The default is all
+            of up to 6, or else 5.
         ax: Where to draw. The default is a new figure.
     """
     check_type("program", program, Program)
@@ -63,16 +73,21 @@ def branching_tree(program: Program, *, depth: int | None = None, ax: Axes | Non
     nodes = list(_grow(program, depth).below())
     leaves = [node for node in nodes if len(node.bits) == depth and node.kind != "pruned"]
     _arrange(nodes, leaves)
-    ax = axes(ax, 3.4 + 0.8 * depth, 1.5 + 0.22 * max(len(leaves), 4))
+    ax = axes(
+        ax,
+        3.4 + 0.8 * min(depth, _LEVEL_STEPS) + 0.2 * max(depth - _LEVEL_STEPS, 0),
+        1.5 + 0.22 * max(len(leaves), 4),
+    )
     _draw_branches(ax, nodes)
     ax.set(xlim=(-0.1, depth + 0.05), ylim=(len(leaves) - 0.3, -0.7))
-    ax.set_xticks(np.arange(depth) + 0.5, _bit_names(program)[:depth], fontsize="small")
+    turn = 0 if depth <= _LEVEL_STEPS else 90
+    ax.set_xticks(np.arange(depth) + 0.5, _bit_names(program, depth), size="small", rotation=turn)
     ax.set_xticks(range(depth + 1), minor=True)
     ax.yaxis.tick_right()
     ax.set_yticks(range(len(leaves)), [_leaf_text(program, leaf) for leaf in leaves])
     for text, leaf in zip(ax.get_yticklabels(), leaves, strict=True):
         text.set(family="monospace", size="small")
-        if leaf.kind == "dead end":
+        if not leaf.alive:
             text.set_color(RED)
     ax.tick_params(which="both", length=0)
     ax.grid(axis="x", which="minor", alpha=0.3)
@@ -83,26 +98,47 @@ def branching_tree(program: Program, *, depth: int | None = None, ax: Axes | Non
 
 
 def _grow(program: Program, depth: int) -> _Node:
-    """Walk all 2^depth paths at once, and keep the nodes that G reaches."""
-    rule, paths = program._rule, np.arange(2**depth)
-    walk = Walk(program._form, rule.product_bound, len(paths))
-    root = _Node()
-    # Path p spells its bits from the lowest up, so a node is known by its first path.
-    level = {0: root}
+    """The nodes that G reaches, and the branches that it prunes from them."""
+    rule, root = program._rule, _Node()
+    level = [(root, Walk(program._form, rule.product_bound, 1))]
     for t in range(depth):
-        chances, reached = rule.chances(t, walk.fits), {}
-        for path, node in level.items():
-            fitting = int(walk.fits[:, path].sum())
-            for value in (0, 1):
-                chance = float(chances[value, path])
-                kind = ("dead end", "forced", "free choice")[fitting] if chance else "pruned"
+        reached = []
+        for node, walk in level:
+            chances, fits = rule.chances(t, walk.fits)[:, 0].tolist(), walk.fits[:, 0].tolist()
+            for value, chance in enumerate(chances):
+                kind = _kind(fits, value, chances, rule.prune)
+                if not chance and (fits[value] or not rule.prune):
+                    continue
                 child = _Node((*node.bits, value), kind, node.probability * chance)
+                child.alive = fits[value]
                 node.children.append(child)
                 if chance:
-                    reached[path | value << t] = child
-        walk.advance((paths >> t & 1).astype(bool))
+                    reached.append((child, _continued(walk, value)))
+        if len(reached) > _MOST_LEAVES:
+            raise LimitError(
+                f"the tree has more than {_MOST_LEAVES} leaves after {t + 1} steps, which is too "
+                f"many to draw: take a depth of at most {t}"
+            )
         level = reached
     return root
+
+
+def _kind(fits: list[bool], value: int, chances: list[float], prune: bool) -> str:
+    if not chances[value]:
+        return "pruned"
+    if not fits[value]:
+        return "dead end" if prune else "not pruned"
+    if prune and not all(fits):
+        return "forced"
+    return "free choice" if all(chances) else "frozen"
+
+
+def _continued(walk: Walk, value: int) -> Walk:
+    """A walk of one path, one step on. The old one stays as it is, for the other value."""
+    new = copy(walk)
+    new.bits, new.slacks = walk.bits.copy(), walk.slacks.copy()
+    new.advance(np.array([value], bool))
+    return new
 
 
 def _arrange(nodes: list[_Node], leaves: list[_Node]) -> None:
@@ -120,8 +156,8 @@ def _draw_branches(ax: Axes, nodes: list[_Node]) -> None:
 
     for node in nodes:
         t = len(node.bits)
-        for value, child in enumerate(node.children):
-            end, row = t + 1.0, child.row
+        for child in node.children:
+            value, end, row = child.bits[-1], t + 1.0, child.row
             if child.kind == "pruned":
                 end, row = t + _STUB_LENGTH, node.row + (_STUB_RISE if value else -_STUB_RISE)
             width = 1 + 5 * child.probability
@@ -131,23 +167,29 @@ def _draw_branches(ax: Axes, nodes: list[_Node]) -> None:
     keys = [Line2D([0, 1], [0, 0], label=k, **style) for k, style in _STYLES.items() if k in kinds]
     for key in keys:
         key.set_markevery(None)
-    ax.legend(handles=keys, loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False)
+    ax.legend(handles=keys, loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False)
 
 
-def _bit_names(program: Program) -> list[str]:
+def _bit_names(program: Program, depth: int) -> list[str]:
     """The variable that each of the first steps decides, with the bit's number for an integer."""
     bits = [(v, k) for v in program.problem.variables for k in range(v.num_bits)]
+    gap = "\n" if depth <= _LEVEL_STEPS else " "
     return [
-        literal(variable.name, 10) + (f"\nbit {k}" if variable.num_bits > 1 else "")
-        for variable, k in map(bits.__getitem__, program.order[:_MOST_DEPTH])
+        literal(variable.name, 10) + (f"{gap}bit {k}" if variable.num_bits > 1 else "")
+        for variable, k in map(bits.__getitem__, program.order[:depth])
     ]
 
 
 def _leaf_text(program: Program, leaf: _Node) -> str:
-    form, bits = program._form, "".join(map(str, leaf.bits))
-    chance = f"{percent(leaf.probability):>7}"
-    if leaf.kind == "dead end":
-        return f"{bits} {chance}  infeasible"
-    if len(leaf.bits) < form.size or not program.problem.sense:
-        return f"{bits} {chance}"
-    return f"{bits} {chance}  objective {value_text(form.value_of(form.score(leaf.bits)))}"
+    form, whole = program._form, len(leaf.bits) == program._form.size
+    text = f"{''.join(map(str, leaf.bits))} {percent(leaf.probability):>7}"
+    # The row of ``beat`` is no constraint: a path that fails it alone is still feasible.
+    if not leaf.alive and form.beats is not None and not whole:
+        return f"{text}  infeasible or no better"
+    if not leaf.alive and (
+        form.beats is None or any(r.slack(leaf.bits) < 0 for r in form.rows[:-1])
+    ):
+        return f"{text}  infeasible"
+    if whole and program.problem.sense:
+        text += f"  objective {value_text(form.value_of(form.score(leaf.bits)))}"
+    return text if leaf.alive else f"{text}, no better"

@@ -1,4 +1,5 @@
 import math
+from pathlib import Path
 
 import pytest
 
@@ -48,6 +49,13 @@ def test_many_outcomes_are_gathered_and_none_is_lost():
     assert sum(bars["infeasible"][0]) == pytest.approx(infeasible)
     for moment in (0, 1):
         assert sum(sum(pair[moment]) for pair in bars.values()) == pytest.approx(1)
+
+
+def test_a_tour_of_36_bits():
+    problem = cbqs.read(Path(__file__).parent.parent / "data/textbook/tsp-6.lp")
+    ax = plots.amplification(cbqs.compile(problem, "narrow", bias=0), threshold=236)
+    assert sum(groups(ax)["marked"][1]) > 0.99
+    assert ax.get_xticklabels()[-1].get_text().endswith("(235)")
 
 
 def test_nothing_marked():

@@ -1,4 +1,6 @@
+import math
 from collections import Counter
+from fractions import Fraction
 
 import networkx as nx
 import pytest
@@ -73,8 +75,44 @@ def test_a_large_program_shows_its_first_steps():
     ax = plots.branching_tree(program, depth=3)
     assert [leaf[0] for leaf in leaves(ax)] == ["000", "001", "010", "100", "101"]
     assert "the first 3 of 40 steps" in ax.get_xlabel()
-    with pytest.raises(cbqs.OptionError, match="depth must be at most 8"):
-        plots.branching_tree(program, depth=9)
+    with pytest.raises(cbqs.LimitError, match="take a depth of at most 11"):
+        plots.branching_tree(program, depth=20)
+
+
+def test_the_depth_is_limited_by_the_leaves():
+    problem = cbqs.Problem()
+    problem.add_constraint(sum(problem.binaries("x", 30)) <= 1)
+    assert len(leaves(plots.branching_tree(cbqs.compile(problem), depth=30))) == 31
+
+
+def test_without_pruning_and_with_a_frozen_bit():
+    problem = cbqs.problems.knapsack([4, 3, 2], [3, 2, 2], 4)
+    ax = plots.branching_tree(cbqs.compile(problem, prune=False, bias=[0, math.inf, 2]))
+    assert branches(ax) == {"free choice": 5, "frozen": 2, "not pruned": 1}
+    assert leaves(ax) == [
+        ["000", "37.5%", "objective", "0"],
+        ["001", "12.5%", "objective", "2"],
+        ["100", "37.5%", "objective", "4"],
+        ["101", "12.5%", "infeasible"],
+    ]
+
+
+def test_a_leaf_that_only_fails_to_beat_is_not_called_infeasible():
+    problem = cbqs.problems.knapsack([4, 3, 2], [3, 2, 2], 4)
+    ax = plots.branching_tree(cbqs.compile(problem, bias=0, beat=4, dead_end="branch"))
+    for bits, _, *verdict in leaves(ax):
+        point = list(map(int, bits))
+        assert (verdict == ["infeasible"]) == (not problem.is_feasible(point))
+        assert ("better" in verdict) == (
+            problem.is_feasible(point) and problem.evaluate(point) <= 4
+        )
+    assert ["100", "objective", "4,", "no", "better"] in [[b, *v] for b, _, *v in leaves(ax)]
+
+
+def test_a_long_fraction_is_a_short_decimal():
+    problem = cbqs.Problem()
+    problem.maximize(Fraction(3**40, 7**20) * problem.binary("a"))
+    assert leaves(plots.branching_tree(cbqs.compile(problem)))[1][-1] == "≈152.3665"
 
 
 def test_steps_name_the_bits_of_an_integer():
