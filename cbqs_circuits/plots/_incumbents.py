@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from .._search.result import NOTHING_FOUND, SearchResult
 from .._support.errors import LimitError, check_choice, check_type
-from ._canvas import axes, literal
+from ._canvas import GREY, axes, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,6 +22,7 @@ _AXIS_LABELS = {
 }
 # Matplotlib's margins and ticks overflow a little below the largest float.
 _LARGEST = 10**300
+_RUN = "incumbents"
 
 
 def incumbents(
@@ -48,14 +51,24 @@ def incumbents(
     if result.feasible:
         times = [float(getattr(moment, against)) for moment in (*result.incumbents, result)]
         values = [float(incumbent.objective) for incumbent in result.incumbents]
-        (line,) = ax.step(times, [*values, values[-1]], where="post", label=name)
+        (line,) = ax.step(times, [*values, values[-1]], where="post", label=name, gid=_RUN)
         line.set(marker="o", markersize=4, markevery=slice(len(values)))
         if times[-1] > 0:
             ax.set_xscale("log")
+        _keep_in_view(ax)
+        if name:
+            ax.legend(frameon=False)
     else:
-        name = NOTHING_FOUND if name is None else f"{name}: {NOTHING_FOUND}"
-        ax.plot([], [], linestyle="", label=name)
+        # It has no line, so it gets a remark and no place in the legend.
+        remark = NOTHING_FOUND if name is None else f"{name}: {NOTHING_FOUND}"
+        offset = 6, -6 - 13 * len(ax.texts)
+        ax.annotate(remark, (0, 1), offset, "axes fraction", "offset points", va="top", color=GREY)
     ax.grid(alpha=0.3)
-    if name:
-        ax.legend(frameon=False)
     return ax
+
+
+def _keep_in_view(ax: Axes) -> None:
+    """A logarithmic axis has no 0, so a run that ended there moves to its left edge."""
+    for line in ax.lines:
+        if ax.get_xscale() == "log" and line.get_gid() == _RUN and not np.any(line.get_xdata()):
+            line.set(transform=ax.get_yaxis_transform(), clip_on=False)

@@ -19,6 +19,7 @@ def counted(layout="balanced"):
 ARGUMENTS = {
     "amplification": lambda: cbqs.compile(PROBLEM),
     "branching_tree": lambda: cbqs.compile(PROBLEM),
+    "circuit": lambda: cbqs.compile(PROBLEM).step(1),
     "cycles_by_stage": counted,
     "incumbents": lambda: cbqs.solve(PROBLEM),
     "qubits_against_cycles": lambda: {"balanced": counted()},
@@ -70,6 +71,7 @@ def test_names_stay_text():
     problem.maximize(problem.binary(NAME))
     for ax in (
         plots.branching_tree(cbqs.compile(problem)),
+        plots.circuit(cbqs.compile(problem).step(0)),
         plots.qubits_against_cycles({NAME: counted()}),
         plots.incumbents(cbqs.solve(problem), label=NAME),
     ):
@@ -116,7 +118,19 @@ def test_incumbents_run_to_the_end_of_the_search():
 def test_a_search_that_found_nothing_says_so():
     problem = cbqs.Problem()
     problem.add_constraint(2 * problem.binary("a") == 1)
-    assert "no feasible solution found" in rendered(plots.incumbents(cbqs.solve(problem)))
+    ax = plots.incumbents(cbqs.solve(PROBLEM), label="found")
+    plots.incumbents(cbqs.solve(problem), label="other", ax=ax)
+    assert "other: no feasible solution found" in rendered(ax)
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["found"]
+
+
+def test_a_run_that_took_no_time_stays_in_view():
+    at_once = cbqs.solve(PROBLEM, target=0)
+    assert at_once.oracle_calls == 0
+    ax = plots.incumbents(at_once, against="oracle_calls")
+    plots.incumbents(cbqs.solve(PROBLEM), against="oracle_calls", ax=ax)
+    line = ax.lines[0]
+    assert line.get_transform().transform(line.get_xydata())[0, 0] == pytest.approx(ax.bbox.x0)
 
 
 def test_an_objective_beyond_floats_is_refused():
