@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 
 from .._support.errors import CBQSError, command_line
@@ -29,7 +30,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(arguments: Sequence[str] | None) -> int:
     options = parser().parse_args(arguments)
-    with command_line():
+    with command_line(), warnings.catch_warnings():
+        warnings.showwarning = _warn
         report = options.run(options)
     try:
         print(report.json() if options.json else report.text, flush=True)
@@ -40,6 +42,10 @@ def _run(arguments: Sequence[str] | None) -> int:
             return _PIPE_CLOSED
         return _fail(f"cannot write the output: {error.strerror}", _BAD_INPUT)
     return report.status
+
+
+def _warn(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"cbqs: warning: {message}", file=sys.stderr)
 
 
 def _fail(message: str, status: int) -> int:

@@ -137,6 +137,7 @@ class NormalForm:
 
 def normal_form(problem: Problem) -> NormalForm:
     """Encode the variables in bits, clear denominators, and turn each constraint into rows."""
+    problem._warn_of_long_decimals()
     encoding = _Encoding(problem.variables)
     rows = []
     for constraint in problem._constraints:
