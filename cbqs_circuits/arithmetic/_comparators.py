@@ -64,6 +64,9 @@ class LessThanConstant(Checked):
 
     Registers: ``a``, in two's complement if ``signed``, and ``result`` (one qubit).
 
+    Each inner bit from the value's lowest 1 on has a work qubit, though a 0 of the value may
+    leave it idle: ``LessThanConstant(8, 1)`` never touches 4 of its 10.
+
     >>> LessThanConstant(4, -1, signed=True).apply(14, 0)
     (14, 1)
     """

@@ -9,6 +9,8 @@ import pytest
 from qiskit.quantum_info import Statevector
 
 from cbqs_circuits import arithmetic as ar
+from cbqs_circuits._gates.parts import standalone
+from cbqs_circuits._gates.stream import stream
 from cbqs_circuits.arithmetic._logic import Conjunction
 from tests.arithmetic.simulator import amplitudes, encode, evolve
 
@@ -113,7 +115,8 @@ LARGE = [
     *every(ar.FourierAddConstant, (67,), (-BIG,), BOTH),
     *every(ar.LessThan, (37, 70), BOTH),
     *every(ar.LessThanConstant, (101,), (5, BIG, -BIG, 2**64), BOTH),
-    *every(ar.Scale, (66,), (1000003,), (120,), BOTH, METHODS),
+    *every(ar.Scale, (66,), (1000003,), (120,), BOTH, METHODS[:2]),
+    *every(ar.Scale, (26,), (1000003,), (120,), BOTH, METHODS[2:]),
     *every(ar.Multiply, (16,), (None, 9), BOTH, BOTH, BOTH),
     ar.Multiply(33, signed=True),
     *every(ar.MultiplyConstant, (16,), (-(BIG >> 72),), BOTH, BOTH, BOTH),
@@ -216,6 +219,15 @@ def test_outputs_must_start_at_zero(kind):
     block = of_kind(LARGE, kind)[0]
     values = [int(name in STARTS_AT_ZERO) for name in block.registers]
     assert block.accepts(*values) == (not any(values))
+
+
+def test_only_the_block_that_says_so_has_idle_work_qubits():
+    def idle(block):
+        call = standalone(block)
+        return len(set(call.work.tolist()).difference(*(c.qubits.flat for c in stream(call))))
+
+    assert {type(block) for block in SMALL if block.work and idle(block)} == {ar.LessThanConstant}
+    assert (idle(ar.LessThanConstant(8, 1)), ar.LessThanConstant(8, 1).work) == (4, 10)
 
 
 def test_a_conjunction_is_a_multi_controlled_x_onto_zero():

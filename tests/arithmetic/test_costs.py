@@ -62,6 +62,23 @@ def test_toffoli_counts():
     assert gates(ar.MultiControlledX(20, narrow=True))["ccx"] == 2 * 20 - 3
 
 
+@pytest.mark.parametrize(
+    ("block", "toffolis", "paid"),
+    [
+        (ar.AddRegister(20, 20, carry="temporary"), 37, 19),
+        (ar.AddRegister(20, 20, controlled=True, carry="temporary"), 58, 39),
+        (ar.AddRegister(5, 20, controlled=True, carry="temporary"), 44, 25),
+        (ar.AddConstant(20, 12345, controlled=True, carry="temporary"), 37, 19),
+        (ar.MultiControlledX(20), 37, 19),
+    ],
+    ids=str,
+)
+def test_paid_toffolis(block, toffolis, paid):
+    for circuit in (block.circuit(), block.circuit().inverse()):
+        counted = cbqs.resources(circuit)
+        assert (counted.gates["ccx"], counted.paid_toffolis) == (toffolis, paid)
+
+
 def test_trees_have_logarithmic_depth():
     assert cycles(ar.FanOut(256)) == 9
     assert cycles(ar.MultiControlledX(256)) == 15

@@ -1,3 +1,4 @@
+import json
 import sys
 from math import pi
 
@@ -53,6 +54,10 @@ def test_estimates_follow_the_machine(capsys):
     assert cbqs.estimate_physical(circuit, error_rate=1e-4).qubits < estimate.qubits
     slow = cbqs.estimate_physical(circuit, gate_time=50e-6, measurement_time=100e-6)
     assert slow.seconds == pytest.approx(1000 * estimate.seconds, rel=0.05)
+    data = json.loads(json.dumps(estimate.to_dict()))
+    assert cbqs.PhysicalEstimate(**data) == estimate
+    (row,) = estimate.to_dataframe().itertuples()
+    assert (row.qubits, row.logical_toffolis) == (estimate.qubits, estimate.logical["toffolis"])
     assert f"{estimate.qubits:,}" in str(estimate)
     assert not sys.modules["qdk.telemetry"].TELEMETRY_ENABLED
     with pytest.raises(cbqs.LimitError, match="lower error_rate or raise max_error"):

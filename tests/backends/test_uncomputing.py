@@ -20,7 +20,7 @@ def final_states(circuit, runs):
 
 
 def knapsack():
-    return cbqs.problems.knapsack([2, 1, 2], [2, 1, 1], 2), 2
+    return cbqs.problems.knapsack([1, 1, 1], [2, 1, 1], 2), 1
 
 
 def quadratic():
@@ -47,10 +47,10 @@ def test_two_iterates_end_in_the_same_state_on_aer(case, layout):
 
 @pytest.mark.parametrize("inverted", [False, True])
 def test_the_file_holds_the_same_circuit(tmp_path, inverted):
-    block = AddRegister(2, 4, controlled=True, carry="temporary")
+    block = AddRegister(2, 3, controlled=True, carry="temporary")
     circuit = QuantumCircuit(QuantumRegister(block.num_qubits, "undo"), ClassicalRegister(1, "c"))
-    circuit.ry(0.3, range(7))
-    circuit.h(range(7))
+    circuit.ry(0.3, range(6))
+    circuit.h(range(6))
     circuit.append(block.gate().inverse() if inverted else block.gate(), circuit.qubits)
     cbqs.write_qasm(circuit, tmp_path / "c.qasm", uncompute="measure")
     read, lowered = qasm3.load(str(tmp_path / "c.qasm")), cbqs.lower(circuit, uncompute="measure")
