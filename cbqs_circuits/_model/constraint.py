@@ -119,7 +119,7 @@ def _members(given: Any) -> Grid:
     if not hasattr(given, "shape"):
         members = list(given)
         return Grid.plain(object_array(members, (len(members),)))
-    grid = grid_of(given)
+    grid = Grid.plain(given) if isinstance(given, np.ndarray) else grid_of(given)
     if grid.array.dtype != object or not grid.axes:
         raise _no_constraint(given)
     return grid

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import reprlib
-from collections.abc import Iterator, KeysView, Mapping, Set, ValuesView
+from collections.abc import Iterable, Iterator, KeysView, Mapping, Set, ValuesView
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,12 +55,13 @@ class Grid(NamedTuple):
         except ModelError:
             raise
         except (IndexError, OverflowError, TypeError, ValueError):
+            hint = ": a slice takes positions" * (any(self.axes) and "slice(" in repr(key))
             raise ModelLookupError(
-                f"{reprlib.repr(key)} is no index of an array of shape {self.array.shape}"
+                f"{reprlib.repr(key)} is no index of an array of shape {self.array.shape}{hint}"
             ) from None
         if not isinstance(found, np.ndarray):
             return found
-        return Grid.plain(found) if axes is None else Grid(found, axes)
+        return Grid(found, axes) if axes and len(axes) == found.ndim else Grid.plain(found)
 
     def _translated(self, key: Any) -> tuple[Any, Axes | None]:
         """The index in positions, and the result's labels unless they are lost."""
@@ -71,7 +72,7 @@ class Grid(NamedTuple):
         unused = len(self.axes) - sum(part is not None and part is not ... for part in parts)
         gap = next((k for k, part in enumerate(parts) if part is ...), len(parts))
         parts[gap : gap + 1] = [slice(None)] * unused
-        if unused < 0:
+        if unused < 0 or any(part is ... for part in parts):
             raise IndexError
         remaining, positions, axes, lists = iter(self.axes), [], [], []
         for part in parts:
@@ -118,8 +119,11 @@ def grid_of(value: Any) -> Grid:
     if isinstance(value, np.ndarray) and np.any(getattr(value, "mask", False)):
         raise ModelError("the array has masked entries: fill them first")
     with numpy_mistakes("read this as a rectangular array"):
-        exact = None if hasattr(value, "__array__") else object
-        return Grid.plain(np.asarray(value, exact))
+        array = np.asarray(value, None if hasattr(value, "__array__") else object)
+    kinds = set(map(type, array.flat)) if array.dtype == object and array.ndim else set()
+    if any(issubclass(kind, Iterable) and kind is not str for kind in kinds):
+        raise ModelError("an array must be rectangular, but its rows differ in length")
+    return Grid.plain(array)
 
 
 def lined_up(left: Grid, right: Grid) -> tuple[NDArray[Any], NDArray[Any], Axes]:

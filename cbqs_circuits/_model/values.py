@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -45,9 +45,11 @@ class Values(dict[str, Any]):
         return self._named(key)
 
     def __getitem__(self, key: Any) -> Any:
+        if type(key) is str:
+            return super().__getitem__(key)
         if isinstance(key, list):
             return [self[each] for each in key]
-        if isinstance(key, slice | np.ndarray):
+        if not isinstance(key, Hashable):
             raise ModelLookupError("values take a name, an expression or a Vector as their key")
         return super().__getitem__(key)
 

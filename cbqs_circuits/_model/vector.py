@@ -290,6 +290,8 @@ class Comparisons(list[Comparison]):
     """One constraint for each element of an array, row by row."""
 
     __bool__ = Comparison.__bool__
+    __le__ = __ge__ = __lt__ = __gt__ = Comparison.__le__
+    __sub__ = __rsub__ = __mul__ = __rmul__ = __neg__ = Comparison.__neg__
 
     def __init__(self, grid: Grid) -> None:
         super().__init__(grid.array.flat)
@@ -302,6 +304,17 @@ class Comparisons(list[Comparison]):
         if len(self) != math.prod(shape):
             return Grid.plain(object_array(self, (len(self),)))
         return Grid(object_array(self, shape), axes)
+
+    def all(self) -> list[Comparison]:
+        """The constraints themselves, which must all hold."""
+        return self
+
+    def any(self) -> Expression:
+        """Logic that says that one of these comparisons of binaries holds."""
+        return self._logic().any()
+
+    def __add__(self, other: Any) -> Any:
+        return [*self, *other] if isinstance(other, list) else Comparison.__add__(self, other)
 
     def _logic(self) -> Vector:
         formulas = [joined("and", [comparison]) for comparison in self]

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._model.expression import product
+from .._model.foreign import is_pandas
 from .._model.limits import check_limit
 from .._model.problem import Problem
 from .._support.errors import ModelError, check_integer
@@ -29,6 +30,7 @@ def knapsack(profits: Any, weights: Any, capacity: Any) -> Problem:
     subject to  3 x[0] + 2 x[1] + 2 x[2] <= 4  (capacity)
     with        3 variables in 3 bits, 1 constraint
     """
+    weights = _in_order(weights, -1, profits)
     profits = _array("profits", profits, (None,))
     problem = Problem("knapsack")
     x = problem.binaries("x", len(profits))
@@ -45,6 +47,7 @@ def multidimensional_knapsack(profits: Any, weights: Any, capacities: Any) -> Pr
     >>> multidimensional_knapsack([6, 5, 4], [[3, 2, 2], [1, 4, 1]], [4, 4])
     <Problem 'multidimensional_knapsack': 3 variables in 3 bits, 2 constraints>
     """
+    weights = _in_order(_in_order(weights, -1, profits), 0, capacities)
     profits = _array("profits", profits, (None,))
     capacities = _array("capacities", capacities, (None,))
     weights = _array("weights", weights, (len(capacities), len(profits)))
@@ -64,6 +67,7 @@ def quadratic_knapsack(profits: Any, weights: Any, capacity: Any) -> Problem:
     >>> quadratic_knapsack([[6, 1], [0, 5]], [3, 2], 5).evaluate([1, 1])
     12
     """
+    profits = _in_order(_in_order(profits, -1, weights), 0, weights)
     weights = _array("weights", weights, (None,))
     problem = Problem("quadratic_knapsack")
     x = problem.binaries("x", len(weights))
@@ -106,6 +110,16 @@ def _cube_root(value: int) -> int:
     while root**3 > value:
         root = (2 * root + value // root**2) // 3
     return root
+
+
+def _in_order(values: Any, axis: int, model: Any) -> Any:
+    """``values`` with one axis in the order of ``model``, if pandas gives both the same labels."""
+    if not (is_pandas(values) and is_pandas(model)):
+        return values
+    own, wanted = values.axes[axis], model.index
+    if own.has_duplicates or len(own) != len(wanted) or set(own) != set(wanted):
+        return values
+    return values.reindex(wanted, axis=axis % values.ndim)
 
 
 def _array(name: str, values: Any, shape: tuple[int | None, ...]) -> Any:

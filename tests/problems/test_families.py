@@ -1,11 +1,14 @@
 """The ready families, against plain arithmetic and NetworkX."""
 
 import itertools
+import math
 from fractions import Fraction
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
+import scipy.optimize
 import scipy.sparse
 
 import cbqs_circuits as cbqs
@@ -110,8 +113,97 @@ def test_product_knapsack_is_seeded_and_narrow():
         (problems.quadratic_knapsack, ([1, 2], [1, 2], 3), r"the shape \(2, 2\)"),
         (problems.independent_set, ([(0, 1)],), "graph must be a Graph"),
         (problems.product_knapsack, (0,), "n must be at least 1"),
+        (problems.travelling_salesperson, ([[1, 2]],), "square matrix"),
+        (problems.travelling_salesperson, ([[0]],), "cities must be at least 2"),
+        (problems.travelling_salesperson, ([[0, None], [1, 0]],), "not NoneType"),
+        (problems.assignment, ([1, 2],), "must be a matrix"),
+        (problems.portfolio, ([1, 2], np.eye(3), 1), "shapes do not match"),
+        (problems.portfolio, ([1, 2], np.eye(2), 3), "budget must be at most 2"),
+        (problems.set_cover, ([1, 2],), "list of lists"),
+        (problems.satisfiability, ([[1, 0]],), "cannot be 0"),
+        (problems.graph_colouring, (nx.path_graph(2), 1.5), "must be an integer"),
+        (problems.random_problem, ("tour", 3), "family must be one of"),
     ],
 )
 def test_bad_arguments(family, arguments, message):
     with pytest.raises(cbqs.CBQSError, match=message):
         family(*arguments)
+
+
+def values_of_feasible(problem):
+    every = itertools.product((0, 1), repeat=problem.num_bits)
+    return sorted(problem.evaluate(bits) for bits in every if problem.is_feasible(bits))
+
+
+def test_tours_have_their_lengths():
+    distances = np.random.default_rng(0).integers(1, 50, (4, 4)) / 4
+    tours = [(0, *rest, 0) for rest in itertools.permutations([1, 2, 3])]
+    lengths = sorted(sum(distances[leg] for leg in itertools.pairwise(tour)) for tour in tours)
+    frame = pd.DataFrame(distances, list("abcd"), list("abcd")).iloc[:, ::-1]
+    assert values_of_feasible(problems.travelling_salesperson(frame)) == lengths
+    assert values_of_feasible(problems.travelling_salesperson([[9, 2], [3, 9]])) == [5]
+    square = nx.cycle_graph("abcd")
+    square.edges["a", "b"]["weight"] = 5
+    assert values_of_feasible(problems.travelling_salesperson(square)) == [8, 8]
+
+
+def test_colourings_are_counted_by_the_chromatic_polynomial():
+    assert (
+        len(values_of_feasible(problems.graph_colouring(nx.cycle_graph(3), ["r", "g", "b"]))) == 6
+    )
+    assert len(values_of_feasible(problems.graph_colouring(nx.path_graph("abcd"), 2))) == 2
+
+
+@pytest.mark.parametrize("shape", [(3, 3), (2, 4), (4, 2)])
+def test_assignment_agrees_with_scipy(shape):
+    costs = np.random.default_rng(0).integers(-9, 30, shape)
+    values = values_of_feasible(problems.assignment(costs))
+    assert values[0] == costs[scipy.optimize.linear_sum_assignment(costs)].sum()
+    assert len(values) == math.perm(max(shape), min(shape))
+
+
+def test_set_cover_and_satisfiability():
+    assert_means(
+        problems.set_cover({"p": {1, 2}, "q": [2, "x", 2], "r": "x"}, {"r": 1, "q": 3, "p": 2}),
+        "min",
+        lambda p, q, r: 2 * p + 3 * q + r,
+        lambda p, q, r: bool(p and (q or r)),
+    )
+    problem = problems.satisfiability([[1, -2, 1], [2, 3], [-1, -3], [3, -3]], n=4)
+    for a, b, c, d in itertools.product((0, 1), repeat=4):
+        assert problem.is_feasible([a, b, c, d]) == bool((a or not b) and (b or c) and not a * c)
+
+
+def test_pandas_data_is_aligned():
+    returns = pd.Series({"a": 5, "b": 1, "c": 3})
+    shuffled = pd.DataFrame(PAIRS, returns.index, returns.index).iloc[[2, 0, 1], ::-1]
+    assert_means(
+        problems.portfolio(returns, shuffled, 2, risk=0.5),
+        "max",
+        lambda *x: x @ returns.to_numpy() - x @ np.array(PAIRS) @ x / 2,
+        lambda *x: sum(x) == 2,
+    )
+    for family, labelled, plain in [
+        (problems.knapsack, (returns, returns[::-1]), ([5, 1, 3], [5, 1, 3])),
+        (problems.quadratic_knapsack, (shuffled, returns), (PAIRS, [5, 1, 3])),
+    ]:
+        assert contents(family(*labelled, 6)) == contents(family(*plain, 6))
+
+
+@pytest.mark.parametrize(
+    ("family", "n"),
+    [
+        ("assignment", 3),
+        ("graph_colouring", 3),
+        ("portfolio", 6),
+        ("satisfiability", 8),
+        ("set_cover", 8),
+        ("travelling_salesperson", 4),
+    ],
+)
+def test_random_problems_are_seeded_and_feasible(family, n):
+    assert values_of_feasible(problems.random_problem(family, n, 1))
+    assert values_of_feasible(problems.random_problem(family, 2))
+    first, again, other = (problems.random_problem(family, 7, seed) for seed in (0, 0, 1))
+    other.name = first.name
+    assert contents(first) == contents(again) != contents(other)
