@@ -16,7 +16,7 @@ from .formula import Formula, formula_of, join, negated, polynomial, truth
 from .function import Function, ProductTerm
 from .limits import MAX_EXPONENT
 from .mistakes import ModelTypeError
-from .multiplication import FEW_PAIRS, check_power, multiply, multiply_sums
+from .multiplication import FEW_PAIRS, are_short, check_power, multiply, multiply_sums
 from .operand import Operand, refusal
 from .polynomial import Monomial, Polynomial, without_repeats
 from .variable import VariableTable
@@ -123,7 +123,7 @@ class Expression(Operand):
                 return rest._scaled(constant._terms.get((), 0))
         assert table is not None
         plain = not (self._bulk or self._products or other._bulk or other._products)
-        if plain and len(self._terms) * len(other._terms) <= FEW_PAIRS:
+        if plain and are_short(self._terms, other._terms):
             return Expression(table, multiply_sums(self._terms, other._terms, table.is_binary))
         return expression_of(multiply(self._factor(), other._factor(), table.is_binary), table)
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._support.errors import LimitError
 from .._support.numbers import Exact
 from .function import Function
 from .limits import MAX_EXPANSION, check_limit
@@ -18,7 +19,7 @@ Sum = dict[Monomial, Exact]
 #: Up to this many pairs of terms, dicts are faster than arrays.
 FEW_PAIRS = 500
 _FEW_FACTORS = 64
-_WHAT = "terms from multiplying out, where one of high degree or many digits counts as several"
+_WHAT = "terms from multiplying out (one of high degree or many digits counts as several)"
 
 
 class _Extent(NamedTuple):
@@ -29,6 +30,12 @@ class _Extent(NamedTuple):
     used: list[int]
 
 
+def are_short(a: Sum, b: Sum) -> bool:
+    """Whether two sums multiply faster as dicts than as arrays, of which each degree needs one."""
+    pairs = len(a) * len(b)
+    return pairs <= FEW_PAIRS or pairs <= _FEW_FACTORS * max(map(len, (*a, *b)))
+
+
 def multiply_sums(a: Sum, b: Sum, is_binary: Sequence[bool]) -> Sum:
     """The product of two short sums."""
     terms: Sum = {}
@@ -37,9 +44,9 @@ def multiply_sums(a: Sum, b: Sum, is_binary: Sequence[bool]) -> Sum:
             new = [i for i in right if not (is_binary[i] and i in left)]
             monomial = tuple(sorted([*left, *new]))
             terms[monomial] = terms.get(monomial, 0) + u * v
-    if terms and len(monomial) > _FEW_FACTORS:
-        binary = all(is_binary[i] for i in monomial)
-        check_limit(_WHAT, len(terms) * _heft(len(monomial), 0, binary), MAX_EXPANSION)
+    if terms and len(longest := max(terms, key=len)) > _FEW_FACTORS:
+        binary = all(is_binary[i] for i in longest)
+        check_limit(_WHAT, len(a) * len(b) * _heft(len(longest), 0, binary), MAX_EXPANSION)
     return {monomial: weight for monomial, weight in terms.items() if weight}
 
 
@@ -76,7 +83,11 @@ def check_power(base: Function, exponent: int, is_binary: Sequence[bool]) -> Non
         highest = reach + degree if integers else min(reach + degree, binaries)
         heft = _heft(highest, (power + 1) * bits, binary=not integers)
         work += min(choices, monomials) * terms * heft
-        check_limit(f"the power {exponent} has too many {_WHAT}", work, MAX_EXPANSION)
+        if work > MAX_EXPANSION:
+            raise LimitError(
+                f"the power {exponent} of this expression is beyond the limit of "
+                f"{MAX_EXPANSION:,} {_WHAT}: it allows a power of {power}"
+            )
 
 
 def _heft(degree: int, bits: float, binary: bool) -> float:
