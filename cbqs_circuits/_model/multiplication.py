@@ -81,7 +81,7 @@ def check_power(base: Function, exponent: int, is_binary: Sequence[bool]) -> Non
         choices = math.comb(terms + power - 1, power)
         monomials = 2 ** min(binaries, 64) * math.comb(min(integers, 64) + reach, reach)
         highest = reach + degree if integers else min(reach + degree, binaries)
-        heft = _heft(highest, (power + 1) * bits, binary=not integers)
+        heft = _heft(highest, (power + 1) * bits, binary=not integers or terms == 1)
         work += min(choices, monomials) * terms * heft
         if work > MAX_EXPANSION:
             raise LimitError(

@@ -12,7 +12,7 @@ import cbqs_circuits as cbqs
     ("act", "message"),
     [
         (lambda p, a, b: (a + b + 1) ** 1000, "the power 1000"),
-        (lambda p, a, b: (a**100) ** 1000, "the power 1000"),
+        (lambda p, a, b: (a**200) ** 1000, "the power 1000"),
         (lambda p, a, b: (2**1_000_000 * a) ** 100, "the power 100"),
         (lambda p, a, b: p.binaries("x", 100).sum() ** 8, "the power 8"),
         (lambda p, a, b: p.binaries("x", 5000).sum() ** 2, "multiplying out"),
@@ -45,3 +45,10 @@ def test_large_products_are_exact():
         values = problem.decode(bits)
         expected = work(values[x].astype(object), [Fraction(v) for v in values[k].tolist()])
         assert problem.evaluate(bits) == expected
+
+
+def test_the_highest_power_of_a_short_expression_is_allowed():
+    problem = cbqs.Problem()
+    a, b = problem.binaries("x", 2)
+    problem.maximize(problem.integer("k", 0, 3) ** 1000 + (a + b + 1) ** 1000)
+    assert problem.evaluate([1, 1, 0, 1]) == 2**1000 + 3**1000
