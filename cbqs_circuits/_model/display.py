@@ -1,4 +1,4 @@
-"""Functions written out for people, as text and as LaTeX, shortened when long."""
+"""Functions and models written out for people, as text and as LaTeX, shortened when long."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from .variable import Variable
 
 # Up to the first number of terms are written out. Of more, the second number stand for all.
 _SHOWN, _SAMPLE = 8, 4
+_ROWS_SHOWN = 10
 _LETTER = re.compile(r"([A-Za-z])(?:\[([0-9]+(?:,[0-9]+)*)\])?")
 
 
@@ -113,6 +114,39 @@ def function_text(
         terms.append((function.constant, ""))
     text = "".join(_signed(weight, body, notation) for weight, body in terms)
     return text[3:] if text[1] == "+" else f"-{text[3:]}"
+
+
+def model_lines(
+    sense: str | None,
+    objective: Function,
+    constraints: Sequence[tuple[str, Function, str, Exact]],
+    variables: Sequence[Variable],
+    notation: Notation,
+) -> list[tuple[str, str]]:
+    """The objective, and the first few constraints and bounds, each with the words before it."""
+    if sense:
+        lines = [(f"{sense}imize", function_text(objective, variables, notation))]
+    else:
+        lines = [("find", notation.words("any feasible assignment"))]
+    rows, senses = [], notation.senses
+    for k, (name, function, relation, bound) in enumerate(constraints[:_ROWS_SHOWN]):
+        left = function_text(function, variables, notation)
+        row = f"{left} {senses[relation]} {number_text(bound)}"
+        if name != default_row_name(k):
+            row += notation.remark.format(notation.words(f"({name})"))
+        rows.append(row)
+    integers = [variable for variable in variables if not variable._is_binary]
+    rows += [
+        f"{v.lower} {senses['<=']} {notation.name(v.name)} {senses['<=']} {v.upper}"
+        for v in integers[:_ROWS_SHOWN]
+    ]
+    rows += [notation.dots] * (len(rows) < len(constraints) + len(integers))
+    return lines + [("" if i else "subject to", row) for i, row in enumerate(rows)]
+
+
+def default_row_name(position: int) -> str:
+    """The name of a constraint that was given none."""
+    return f"c{position}"
 
 
 def _base(weight: Exact) -> str:

@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 
 from .._support.errors import ModelError, OptionError, check_integer
-from .._support.numbers import MAX_EXPONENT, Exact, counted, number_text, simplest
+from .._support.numbers import MAX_EXPONENT, Exact, counted, simplest
 from .assignment import Assignment as Assignment
 from .assignment import bits_of, no_such_variable
 from .constraint import Constraint as Constraint
 from .constraint import StoredRow, statements
 from .decimals import may_be_long, warn_of_long_decimals
-from .display import LATEX, TEXT, Notation, function_text
+from .display import LATEX, TEXT, Notation, model_lines
+from .display import default_row_name as default_row_name
 from .expression import Comparison, Expression, as_expression, expression_of, shared_table
 from .foreign import claim_matrix_products
 from .formula import count as count_of
@@ -31,8 +32,6 @@ from .statement import Statement
 from .values import Values
 from .variable import Variable, VariableTable, bounded, name_is_taken
 from .vector import Vector, wrapped
-
-_ROWS_SHOWN = 10
 
 
 class Problem:
@@ -342,34 +341,12 @@ class Problem:
         return f"{variables} in {counted(self.num_bits, 'bit')}, {constraints}"
 
     def _lines(self, notation: Notation) -> list[tuple[str, str]]:
-        variables, senses = self._table.variables, notation.senses
-        if self._sense:
-            lines = [(f"{self._sense}imize", function_text(self._objective, variables, notation))]
-        else:
-            lines = [("find", notation.words("any feasible assignment"))]
-        rows = []
-        for k, (name, function, sense, bound) in enumerate(self._constraints[:_ROWS_SHOWN]):
-            left = function_text(function, variables, notation)
-            row = f"{left} {senses[sense]} {number_text(bound)}"
-            if name != default_row_name(k):
-                row += notation.remark.format(notation.words(f"({name})"))
-            rows.append(row)
-        integers = [variable for variable in variables if not variable._is_binary]
-        rows += [
-            f"{v.lower} {senses['<=']} {notation.name(v.name)} {senses['<=']} {v.upper}"
-            for v in integers[:_ROWS_SHOWN]
-        ]
-        rows += [notation.dots] * (len(rows) < self.num_constraints + len(integers))
-        lines += [("" if i else "subject to", row) for i, row in enumerate(rows)]
+        variables = self._table.variables
+        lines = model_lines(self._sense, self._objective, self._constraints, variables, notation)
         lines.append(("with", notation.words(self._summary())))
         if self._rounding:
             lines.append(("rounded", notation.words(self._rounding._summary())))
         return lines
-
-
-def default_row_name(position: int) -> str:
-    """The name of a constraint that was given none."""
-    return f"c{position}"
 
 
 def _check_name(name: object) -> None:

@@ -1,0 +1,115 @@
+"""How an expression holds its terms, so that long sums and large arrays are quick."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from .._support.errors import ModelError
+from .._support.numbers import Exact
+from .function import Function, ProductTerm
+from .polynomial import Monomial, Polynomial, without_repeats
+from .variable import VariableTable
+
+
+class LazySum:
+    """Terms in a dict, terms in arrays and product terms, or else the parts of a sum."""
+
+    __slots__ = ("_addends", "_bulk", "_products", "_table", "_terms")
+
+    def __init__(
+        self,
+        _table: VariableTable | None = None,
+        _terms: dict[Monomial, Exact] | None = None,
+        _bulk: tuple[tuple[Exact, Polynomial], ...] = (),
+        _products: tuple[ProductTerm, ...] = (),
+        _addends: tuple[LazySum, ...] = (),
+    ) -> None:
+        self._table = _table
+        self._terms = _terms or {}
+        # Terms that came as arrays stay arrays, each with a scale.
+        self._bulk = _bulk
+        self._products = _products
+        # A sum is only noted, so that a long chain of additions takes linear time.
+        self._addends = _addends
+
+    def _settle(self) -> None:
+        """Carry out the additions that were only noted."""
+        if not self._addends:
+            return
+        terms: dict[Monomial, Exact] = {}
+        bulk: list[tuple[Exact, Polynomial]] = []
+        products: list[ProductTerm] = []
+        for part, times in _leaves(self):
+            for monomial, weight in part._terms.items():
+                terms[monomial] = terms.get(monomial, 0) + times * weight
+            bulk += [(times * scale, array) for scale, array in part._bulk]
+            products += [ProductTerm(times * c, factors) for c, factors in part._products]
+        self._terms = {monomial: weight for monomial, weight in terms.items() if weight}
+        self._bulk, self._products, self._addends = tuple(bulk), tuple(products), ()
+
+    def _is_constant(self) -> bool:
+        self._settle()
+        return not (self._bulk or self._products or any(self._terms))
+
+    def _index(self) -> int | None:
+        """The index of the variable, if this is a bare one."""
+        if len(self._terms) != 1 or self._bulk or self._products:
+            return None
+        ((monomial, weight),) = self._terms.items()
+        return monomial[0] if weight == 1 and len(monomial) == 1 else None
+
+    def _is_binary(self) -> list[bool]:
+        return self._table.is_binary if self._table else []
+
+    def _names(self, monomial: Monomial) -> tuple[str, ...]:
+        return tuple(self._table.variables[i].name for i in monomial) if self._table else ()
+
+    def _factor(self) -> Function:
+        """The function to multiply out with."""
+        self._settle()
+        if self._products:
+            raise ModelError(
+                "a product term can be multiplied only by a number: "
+                "list all its factors in one product([...])"
+            )
+        return self._function()
+
+    def _as_dict(self) -> dict[Monomial, Exact]:
+        self._settle()
+        return self._factor().to_dict() if self._bulk or self._products else self._terms
+
+    def _function(self) -> Function:
+        self._settle()
+        plain = Function.from_dict(self._terms, self._products)
+        if not self._bulk:
+            return plain
+        parts = [(Fraction(1, plain.denominator), plain.numerator), *self._bulk]
+        denominator = math.lcm(*(scale.denominator for scale, _ in parts))
+        scaled = [part.scaled(int(scale * denominator)) for scale, part in parts]
+        groups = [group for part in scaled for group in part.groups]
+        if self._table and any(group.degree > 1 for group in groups):
+            is_binary = np.array(self._table.is_binary)
+            groups = [part for group in groups for part in without_repeats(group, is_binary)]
+        numerator = Polynomial.collect(sum(part.constant for part in scaled), groups)
+        return Function(numerator, denominator, self._products)
+
+
+def _leaves(root: LazySum) -> list[tuple[LazySum, int]]:
+    """The settled parts of a sum, left to right, each with how often it is added."""
+    order, seen, stack = [], set(), [(root, False)]
+    while stack:
+        node, finished = stack.pop()
+        if finished:
+            order.append(node)
+        elif id(node) not in seen:
+            seen.add(id(node))
+            stack.append((node, True))
+            stack += [(addend, False) for addend in reversed(node._addends)]
+    times = dict.fromkeys(seen, 0) | {id(root): 1}
+    for node in reversed(order):
+        for addend in node._addends:
+            times[id(addend)] += times[id(node)]
+    return [(node, times[id(node)]) for node in order if not node._addends]
