@@ -36,9 +36,9 @@ def products():
     return problem
 
 
-def instance_of(problem, engine):
+def instance_of(problem, engine, **options):
     form = normal_form(problem).reordered(SETTINGS.order)
-    settings = replace(SETTINGS, engine=engine)
+    settings = replace(SETTINGS, engine=engine, **options)
     return Instance(problem, form, settings, np.random.default_rng(0), Clock(None))
 
 

@@ -1,22 +1,78 @@
-"""A problem made ready for one engine."""
+"""The choice of an engine, and a problem made ready for it."""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from ..._model.branching import initial_slack, lower_bound
+from ..._model.branching import Rule, initial_slack, lower_bound
 from ..._model.normal import NormalForm
 from ..._model.problem import Problem
+from ..._support.errors import OptionError
 from ..._support.numbers import Exact
+from ..._synthesis.compiling import narrowest
 from ..clock import Clock
-from ..evaluation import Evaluator
+from ..evaluation import Evaluator, is_wide
 from ..settings import Settings
 from .aer import AerEngine
+from .device import DeviceEngine, check_sampler
 from .exact import ExactEngine
 from .goal import Engine, Goal
 from .sampling import SamplingEngine
+from .tree import estimated_leaves, most_leaves
+
+# Up to these sizes the whole tree takes less time than one QSearch's samples.
+_AUTO_EXACT_BITS, _AUTO_EXACT_WIDE_BITS = 20, 16
+# The leaves up to which the search by violation may branch on, where every gate is simulated.
+_BRANCHING_PATHS = 2**16
+
+_ON_CIRCUITS = {"aer": AerEngine, "sampler": DeviceEngine}
+
+
+def settled(problem: Problem, form: NormalForm, settings: Settings, _: Clock) -> Settings:
+    """``settings`` with the engine and the layout chosen, and fitted to the engine's reach."""
+    engine, layout = _engine(form, settings), settings.layout
+    if layout == "auto" and engine in ("aer", "sampler") and form.size:
+        options = {"order": settings.order, "product_bound": settings.product_bound}
+        layout = narrowest(problem, **options).layout
+    settings = replace(settings, engine=engine, layout="balanced" if layout == "auto" else layout)
+    if engine in ("exact", "paths") and _branches_too_far(form, settings):
+        return replace(settings, branch_on=False)
+    return settings
+
+
+def _engine(form: NormalForm, settings: Settings) -> str:
+    engine = settings.engine
+    if settings.sampler is not None:
+        if engine not in ("auto", "sampler"):
+            raise OptionError(f"a sampler is an engine of its own, so leave out engine={engine!r}")
+        check_sampler(settings.sampler, settings.pass_manager)
+        return "sampler"
+    if engine == "sampler":
+        raise OptionError(
+            "the engine 'sampler' needs a Qiskit SamplerV2, given to solve as sampler=; "
+            "the classical emulation is 'sampling'"
+        )
+    if settings.pass_manager is not None:
+        raise OptionError("pass_manager prepares circuits for a sampler, so it needs sampler= too")
+    if engine != "auto":
+        return engine
+    small = form.size <= _AUTO_EXACT_WIDE_BITS or (
+        form.size <= _AUTO_EXACT_BITS and not is_wide(form)
+    )
+    return "exact" if small else "sampling"
+
+
+def _branches_too_far(form: NormalForm, settings: Settings) -> bool:
+    """Whether branching on beyond dead ends, which doubles them at each step, is out of reach."""
+    most = most_leaves(form) if settings.engine == "exact" else _BRANCHING_PATHS
+    if 2**form.size <= most:
+        return False
+    # Half leaves room for the estimate's error.
+    rule = Rule((0,) * form.size, 0, "branch", settings.product_bound)
+    return estimated_leaves(form, rule, most / 2) > most / 2
 
 
 class Instance:
@@ -41,8 +97,8 @@ class Instance:
     @cached_property
     def engine(self) -> Engine:
         name = self._context[0].engine
-        if name == "aer":
-            return AerEngine(self.problem, self.form, *self._context)
+        if name in _ON_CIRCUITS:
+            return _ON_CIRCUITS[name](self.problem, self.form, *self._context)
         return (ExactEngine if name == "exact" else SamplingEngine)(self.form, *self._context)
 
     @property

@@ -18,6 +18,8 @@ from .tree import grow
 
 #: What tells one tree of a search from another: ``by_violation``, and the score to beat.
 _Shape = tuple[bool, int | None]
+# A search that accepts worse moves comes back to earlier scores to beat.
+_KEPT_TREES = 16
 
 
 def amplified(marked: float, iterations: int) -> float:
@@ -70,8 +72,8 @@ class ExactEngine:
             leaves = grow(form, replace(rule, bias=0), self._clock.check)
             if not by_violation:
                 leaves = leaves.at(np.flatnonzero(leaves.violations == 0))
-            if beats is not None:
-                self._trees = {old: tree for old, tree in self._trees.items() if old[1] is None}
+            for old in [old for old in self._trees if old[1] is not None][:-_KEPT_TREES]:
+                del self._trees[old]
             # In order, so that a seed's run does not depend on how the tree was grown.
             self._trees[shape] = leaves.at(leaves.ranked()[1])
         return self._trees[shape]

@@ -1,0 +1,75 @@
+"""What the engines share that run the compiled circuits."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from qiskit.circuit import QuantumCircuit
+
+from ..._model.normal import NormalForm
+from ..._model.problem import Problem
+from ..clock import Clock
+from ..evaluation import Bits
+from ..settings import Settings
+from .goal import Goal
+
+#: The problem's bits, a row for each outcome, and the outcomes' probabilities.
+Outcomes = tuple[NDArray[Any], NDArray[np.float64]]
+
+
+class CircuitEngine(ABC):
+    """Compiles the circuits of each QSearch, and measures one of them in each round."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        form: NormalForm,
+        settings: Settings,
+        random: np.random.Generator,
+        clock: Clock,
+    ) -> None:
+        self._problem, self._form, self._settings = problem, form, settings
+        self._random, self._clock = random, clock
+        self.samples = 0
+
+    def aim(self, goal: Goal) -> None:
+        self._program = self._settings.program(self._problem, goal)
+        self._threshold = goal.in_units_of(self._form)
+        self._oracle = "violation" if goal.by_violation else "objective"
+
+    def measure(self, iterations: int) -> Bits:
+        bits = np.array(self._shot(iterations), bool)
+        self.samples += 1
+        return bits[list(self._settings.order)]
+
+    def _round(self, iterations: int) -> QuantumCircuit:
+        return self._program.grover(self._threshold, iterations, oracle=self._oracle)
+
+    @abstractmethod
+    def _shot(self, iterations: int) -> ArrayLike:
+        """The problem's bits after G and this many iterates."""
+
+
+class SimulatedEngine(CircuitEngine):
+    """The rounds of one QSearch differ only in length, so each iterate is simulated once."""
+
+    def aim(self, goal: Goal) -> None:
+        super().aim(goal)
+        iterate = self._program.iterate(self._threshold, oracle=self._oracle)
+        self._coming = self._simulated(self._program.state_preparation(), iterate)
+        self._after: list[Outcomes] = []
+
+    def _shot(self, iterations: int) -> ArrayLike:
+        while len(self._after) <= iterations:
+            self._clock.check()
+            self._after.append(next(self._coming))
+        bits, chances = self._after[iterations]
+        return bits[self._random.choice(len(chances), p=chances / chances.sum())]
+
+    @abstractmethod
+    def _simulated(self, first: QuantumCircuit, iterate: QuantumCircuit) -> Iterator[Outcomes]:
+        """The outcomes after ``first``, then after each ``iterate``."""

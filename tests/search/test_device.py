@@ -1,0 +1,85 @@
+"""The search on Qiskit's samplers."""
+
+import numpy as np
+import pytest
+from qiskit.primitives import BackendSamplerV2, StatevectorSampler
+from qiskit.providers.fake_provider import GenericBackendV2
+from qiskit.transpiler import generate_preset_pass_manager
+from qiskit_aer.noise import NoiseModel, depolarizing_error
+from qiskit_aer.primitives import SamplerV2
+
+import cbqs_circuits as cbqs
+from cbqs_circuits._search.engines.goal import Goal
+from tests.search.cases import knapsack
+from tests.search.test_engines import instance_of
+
+BEST = {"x[0]": 0, "x[1]": 1, "x[2]": 1}
+
+
+class Recording(SamplerV2):
+    def __init__(self, **options):
+        super().__init__(**options)
+        self.jobs = []
+
+    def run(self, pubs, *, shots=None):
+        self.jobs.append((pubs, shots))
+        return super().run(pubs, shots=shots)
+
+
+def noisy(rate):
+    model = NoiseModel()
+    model.add_all_qubit_quantum_error(depolarizing_error(rate, 2), "cx")
+    return SamplerV2(seed=1, options={"backend_options": {"noise_model": model}})
+
+
+def test_each_round_is_one_shot_of_one_circuit():
+    sampler = Recording(seed=5)
+    result = cbqs.solve(knapsack(), sampler=sampler, target=4, order=[1, 2, 0])
+    assert (result.engine, result.values, sampler.seed) == ("sampler", BEST, 5)
+    assert [(len(pubs), shots) for pubs, shots in sampler.jobs] == [(1, 1)] * result.rounds
+    again = cbqs.solve(knapsack(), sampler=SamplerV2(seed=5), target=4, order=[1, 2, 0])
+    assert again.incumbents == result.incumbents
+
+
+@pytest.mark.parametrize("sampler", [SamplerV2(seed=0), StatevectorSampler(seed=0)])
+def test_a_seeded_sampler_does_not_repeat_its_outcome(sampler):
+    engine = instance_of(knapsack(), "sampler", sampler=sampler).engine
+    engine.aim(Goal(np.zeros(3, bool), None))
+    assert len({engine.measure(0).tobytes() for _ in range(8)}) > 1
+
+
+def test_noise_gives_wrong_outcomes_but_no_wrong_result():
+    problem = knapsack()
+    instance = instance_of(problem, "sampler", sampler=noisy(0.2))
+    instance.engine.aim(Goal(np.zeros(3, bool), None))
+    assert any(instance.point(instance.engine.measure(0)).violation for _ in range(20))
+    result = cbqs.solve(problem, sampler=noisy(0.02), budget=15)
+    assert len(result.incumbents) > 1
+    assert all(problem.is_feasible(incumbent.bits) for incumbent in result.incumbents)
+
+
+def test_a_pass_manager_takes_the_rounds_to_a_device():
+    line = [[q, q + 1] for q in range(11)]
+    backend = GenericBackendV2(12, ["cz", "rz", "sx"], coupling_map=line, noise_info=False, seed=0)
+    passes = generate_preset_pass_manager(1, backend, seed_transpiler=0)
+    sampler = BackendSamplerV2(backend=backend, options={"seed_simulator": 1})
+    options = {"algorithm": "qsearch", "start": [1, 0, 0], "bias": 0, "budget": 10}
+    assert cbqs.solve(knapsack(), sampler=sampler, pass_manager=passes, **options).values == BEST
+    small = generate_preset_pass_manager(0, GenericBackendV2(2))
+    with pytest.raises(cbqs.OptionError, match="pass_manager failed on a round of"):
+        cbqs.solve(knapsack(), sampler=sampler, pass_manager=small)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"sampler": SamplerV2}, "must be an instance of"),
+        ({"sampler": SamplerV2(), "engine": "exact"}, "leave out engine='exact'"),
+        ({"sampler": SamplerV2(), "pass_manager": 2}, "must be a Qiskit pass manager"),
+        ({"engine": "sampler"}, "needs a Qiskit SamplerV2"),
+        ({"pass_manager": object()}, "needs sampler= too"),
+    ],
+)
+def test_bad_options_are_named(options, message):
+    with pytest.raises(cbqs.OptionError, match=message):
+        cbqs.solve(knapsack(), **options)
