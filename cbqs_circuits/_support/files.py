@@ -17,9 +17,10 @@ PathLike = str | os.PathLike[str]
 
 def as_path(path: PathLike) -> Path:
     """Return ``path`` as a ``Path``, or refuse what cannot name a file."""
-    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
-        raise OptionError(f"path must be a file name, not {path!r}")
-    return Path(path)
+    with suppress(TypeError, UnicodeError):
+        if not isinstance(path, bytes) and (name := os.fsencode(path)) and b"\0" not in name:
+            return Path(os.fsdecode(name))
+    raise OptionError(f"path must be a file name, not {path!r}")
 
 
 @contextmanager

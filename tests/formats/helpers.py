@@ -10,6 +10,7 @@ import cbqs_circuits as cbqs
 
 DATA = Path(__file__).parent / "data"
 SAMPLES = sorted(path.name for path in DATA.iterdir())
+INPUTS = DATA.parents[1] / "data" / "inputs"
 SHARED = Path(__file__).parents[3] / "shared" / "problems"
 
 
@@ -21,10 +22,10 @@ def listed(expect):
     return [pytest.param(e, id=e["file"][:40]) for e in entries if e["expect"] == expect]
 
 
-def read_text(folder, name, content):
+def read_text(folder, name, content, **options):
     path = folder / name
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return cbqs.read(path, index=0)
+    return cbqs.read(path, index=0, **options)
 
 
 def points(problem):
@@ -42,6 +43,21 @@ def assert_means(problem, sense, objective, feasible):
         assert problem.is_feasible(point) == feasible(*point.values()), point
 
 
+def solutions(problem):
+    """Each feasible assignment with all that a solution reports, and its objective."""
+    feasible = filter(problem.is_feasible, points(problem))
+    return [(problem.decode(problem.encode(p)), problem.evaluate(p)) for p in feasible]
+
+
+def optimum(problem):
+    values = (problem.evaluate(p) for p in points(problem) if problem.is_feasible(p))
+    return (max if problem.sense == "max" else min)(values, default=None)
+
+
+def lp(rows="", bounds="", objective="x", kinds="Generals\n x"):
+    return f"Minimize\n {objective}\nSubject To\n {rows}\nBounds\n {bounds}\n{kinds}\nEnd\n"
+
+
 def domains(problem):
     return {v.name: (v.lower, v.upper) for v in problem.variables}
 
@@ -53,4 +69,5 @@ def contents(problem):
         return function.constant, list(function.items()), function.products
 
     rows = [(c.name, terms(c.function), c.sense, c.bound) for c in problem._constraints]
-    return problem.variables, problem.sense, terms(problem._objective), rows
+    derived = [(name, terms(function)) for name, function in problem._derived.items()]
+    return problem.variables, problem.sense, terms(problem._objective), rows, derived

@@ -4,11 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from tests.formats.helpers import assert_means, contents, domains, read_text
-
-
-def lp(rows="", bounds="", objective="x", kinds="Generals\n x"):
-    return f"Minimize\n {objective}\nSubject To\n {rows}\nBounds\n {bounds}\n{kinds}\nEnd\n"
+from tests.formats.helpers import assert_means, contents, domains, lp, read_text
 
 
 def mps(bounds="", rows=" L c", sides="RHS\n r c 9", marked=True):

@@ -5,7 +5,7 @@ import random
 import pytest
 
 import cbqs_circuits as cbqs
-from tests.formats.helpers import DATA, SHARED, listed, points
+from tests.formats.helpers import DATA, SHARED, listed, optimum
 from tests.formats.scip import assert_scip_agrees
 
 # SCIP holds coefficients as doubles, which these files exceed.
@@ -16,22 +16,21 @@ def problems(entry):
     """Each problem in the file, with its listed number of variables and optimum."""
     several = isinstance(entry["variables"], list)
     facts = ([entry[key]] if not several else entry[key] for key in ("variables", "optimum"))
-    for index, (variables, optimum) in enumerate(zip(*facts, strict=True)):
+    for index, (variables, best) in enumerate(zip(*facts, strict=True)):
         problem = cbqs.read(
             SHARED / entry["file"], entry["format"], index=index if several else None
         )
-        yield problem, variables, optimum
+        yield problem, variables, best
 
 
 @pytest.mark.parametrize("entry", listed("solve"))
 def test_read_as_listed(entry):
-    for problem, variables, optimum in problems(entry):
+    for problem, variables, listed_optimum in problems(entry):
         assert len(problem.variables) == variables
         assert (problem.sense or "feasibility") == entry["sense"]
         if problem.num_bits <= 10:
-            values = [problem.evaluate(p) for p in points(problem) if problem.is_feasible(p)]
-            best = (max if problem.sense == "max" else min)(values, default="infeasible")
-            assert best == pytest.approx(optimum)
+            best = optimum(problem)
+            assert ("infeasible" if best is None else best) == pytest.approx(listed_optimum)
 
 
 @pytest.mark.parametrize("entry", listed("refuse"))

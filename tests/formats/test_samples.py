@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 import cbqs_circuits as cbqs
-from tests.formats.helpers import DATA, SAMPLES, assert_means, domains
+from tests.formats.helpers import DATA, SAMPLES, assert_means, domains, read_text
 
 
 @pytest.mark.parametrize("name", [name for name in SAMPLES if name.startswith("workshop")])
@@ -43,6 +43,40 @@ def test_knapsack(name):
         lambda a, b, c: 6 * a + Fraction(11, 2) * b + 4 * c,
         lambda a, b, c: 3 * a + 4 * b + 2 * c <= 7.5,
     )
+
+
+def test_cnf():
+    problem = cbqs.read(DATA / "clauses.cnf")
+    assert list(domains(problem)) == ["x1", "x2", "x3", "x4"]
+    assert_means(
+        problem,
+        None,
+        lambda *x: 0,
+        lambda a, b, c, d: bool((a or not b) and (b or c or not d) and not (a and c)),
+    )
+
+
+@pytest.mark.parametrize("end", ["\n", " 0", " 0\n%\n0\n"])
+def test_the_ends_of_cnf(tmp_path, end):
+    problem = read_text(tmp_path, "a.dimacs", f"p cnf 3 1\n1 -2{end}")
+    assert_means(problem, None, lambda *x: 0, lambda a, b, c: a >= b)
+
+
+@pytest.mark.parametrize("name", ["soft.wcnf", "soft2022.wcnf"])
+def test_wcnf(name):
+    assert_means(
+        cbqs.read(DATA / name),
+        "min",
+        lambda a, b, c: 3 * (not a) + 5 * (a and not b and not c) + 2 * (b and c) + 4,
+        lambda a, b, c: a + b + c >= 1 and not (a and b),
+    )
+
+
+def test_wide_soft_clauses_need_no_further_variables(tmp_path):
+    text = "p wcnf 8 2\n3 1 2 3 4 5 6 7 -8 0\n2 1 2 3 4 5 6 8 0\n"
+    problem = read_text(tmp_path, "a.wcnf", text)
+    cost = lambda *x: (not any(x[:6])) * (3 * (x[7] > x[6]) + 2 * (not x[7]))  # noqa: E731
+    assert_means(problem, "min", cost, lambda *x: True)
 
 
 def test_mknap():

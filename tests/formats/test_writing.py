@@ -1,6 +1,9 @@
 """What is written reads back as the same problem, here and in SCIP."""
 
+import importlib.util
 import math
+import subprocess
+import sys
 from fractions import Fraction
 
 import pytest
@@ -8,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cbqs_circuits as cbqs
-from tests.formats.helpers import DATA, contents, points
+from tests.formats.helpers import DATA, INPUTS, contents, optimum, points
 from tests.formats.scip import assert_scip_agrees
 
 AWKWARD = [
@@ -25,6 +28,7 @@ AWKWARD = [
     "obj",
     "free",
     "x2",
+    "Constant",
 ]
 NAMES = st.sampled_from(AWKWARD) | st.text(min_size=1, max_size=4)
 WHOLE = st.integers(-5, 5) | st.integers(-(2**130), 2**130)
@@ -135,6 +139,62 @@ def test_scip_reads_what_we_write(tmp_path, name, names):
     problem.add_constraint(x[3] + x[4] == 1)
     cbqs.write(problem, tmp_path / name)
     assert_scip_agrees(tmp_path / name, problem, names, trials=12)
+
+
+SOLVE_WITH_HIGHS = """
+import sys, highspy
+for path in sys.argv[1:]:
+    highs = highspy.Highs()
+    highs.silent()
+    assert highs.readModel(path) != highspy.HighsStatus.kError
+    highs.run()
+    print(highs.getObjectiveValue())
+"""
+
+
+def test_scip_and_highs_find_the_optimum_of_what_we_write(tmp_path):
+    scip = pytest.importorskip("pyscipopt")
+    if not importlib.util.find_spec("highspy"):
+        pytest.skip("needs highspy")
+    names = ["written-constant.lp", "all-fixed.mps", "indicator.lp", "defined-continuous.lp"]
+    problems = [cbqs.read(INPUTS / name) for name in (*names, "name-keyword.lp", "lazy-level.lp")]
+    paths = [tmp_path / f"{k}.lp" for k in range(len(problems))]
+    for problem, path in (*zip(problems, paths, strict=True), (problems[0], tmp_path / "a.opb")):
+        cbqs.write(problem, path)
+        model = scip.Model()
+        model.hideOutput()
+        model.readProblem(str(path))
+        model.optimize()
+        assert model.getObjVal() == pytest.approx(optimum(problem))
+    # The HiGHS in highspy clashes with the one in OR-Tools, which other tests load.
+    found = subprocess.check_output([sys.executable, "-c", SOLVE_WITH_HIGHS, *paths]).split()
+    assert list(map(float, found)) == pytest.approx(list(map(optimum, problems)))
+
+
+@pytest.mark.parametrize("name", ["gencons", "GenConstrs", "gens", "ints", "bins"])
+def test_names_that_gurobi_or_cplex_take_for_sections_are_replaced(tmp_path, name):
+    problem = cbqs.Problem()
+    problem.maximize(problem.binary(name))
+    assert_equivalent(written_and_read(problem, tmp_path, "a.lp"), problem)
+    assert f"Binaries\n _{name}\n" in (tmp_path / "a.lp").read_text()
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("a.lp", "+ 7 Constant\n"), ("a.opb", "+7 x3 ;\n+1 x1 +1 x2 >= 1 ;\n+1 x3 = 1")],
+)
+def test_a_constant_is_written_as_a_fixed_variable(tmp_path, name, text):
+    problem = cbqs.read(INPUTS / "written-constant.lp")
+    assert contents(written_and_read(problem, tmp_path, name)) == contents(problem)
+    assert text in (tmp_path / name).read_text()
+
+
+def test_our_own_numbers_are_never_taken_for_a_solver_s(tmp_path):
+    problem = cbqs.Problem()
+    k = problem.integer("k", 0, 2**31 - 1)
+    problem.minimize(Fraction("0.10000000000000001") * k + 1)
+    problem.add_constraint([k <= 5, k <= 10**30])
+    assert contents(written_and_read(problem, tmp_path, "a.lp")) == contents(problem)
 
 
 @pytest.mark.parametrize(

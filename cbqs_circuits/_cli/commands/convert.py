@@ -20,7 +20,7 @@ def add_arguments(command: ArgumentParser) -> None:
     add = command.add_mutually_exclusive_group(required=True).add_argument
     add("copy", nargs="?", metavar="OUTPUT", help="the .json, .lp or .opb file to write")
     add("-o", "--output", metavar="OUTPUT", help="the same, as an option")
-    add_reading(command.add_argument)
+    add_reading(command, command.add_argument)
     command.add_argument("--to", metavar="FORMAT", help="the format of OUTPUT: json, lp or opb")
 
 

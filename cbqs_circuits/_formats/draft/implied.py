@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict, deque
+from collections.abc import Collection
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ _PASSES = 4
 # Elimination can take exponential time, so it stops after writing this many coefficients.
 _ELIMINATION_BUDGET = 100_000
 # Along a chain of rows, bounds could otherwise grow to millions of digits.
-_SMALLEST, _LARGEST = -(10**MAX_DIGITS), 10**MAX_DIGITS
+LARGEST = 10**MAX_DIGITS
 
 # A variable, and whether its upper bound is meant.
 _Side = tuple[int, bool]
@@ -28,8 +29,12 @@ class Inequality(NamedTuple):
     limit: Exact
 
 
-def imply_bounds(lower: list[Bound], upper: list[Bound], rows: list[Inequality]) -> None:
+def imply_bounds(
+    lower: list[Bound], upper: list[Bound], rows: list[Inequality], movable: Collection[_Side] = ()
+) -> None:
     """Replace infinite bounds by finite ones that every integer solution of ``rows`` keeps.
+
+    Of the finite bounds, only the ``movable`` ones are tightened.
 
     >>> lower, upper = [0, 0], [float("inf")] * 2
     >>> imply_bounds(lower, upper, [Inequality({0: -1, 1: 1}, 1), Inequality({0: 3, 1: -2}, 6)])
@@ -37,6 +42,7 @@ def imply_bounds(lower: list[Bound], upper: list[Bound], rows: list[Inequality])
     [8, 9]
     """
     box = _Box(lower, upper)
+    box.undeclared.update(movable)
     involved = {i for i, _ in box.undeclared}
     rows = [row for row in rows if not involved.isdisjoint(row.weights)]
     box.propagate(rows)
@@ -45,7 +51,7 @@ def imply_bounds(lower: list[Bound], upper: list[Bound], rows: list[Inequality])
             for row in box.eliminate_others(side[0], rows):
                 box.tighten(row)
             if box.is_open(side):
-                return
+                break
             box.propagate(rows)
     for _ in range(_PASSES):
         if not [side for row in rows for side in box.tighten(row)]:
@@ -91,7 +97,7 @@ class _Box:
             # Crossing bounds mean an infeasible problem, which the row itself goes on saying.
             new = max(room // weight, opposite) if is_upper else min(-(room // -weight), opposite)
             is_tighter = new < self.bounds[1][i] if is_upper else new > self.bounds[0][i]
-            if is_tighter and _SMALLEST < new < _LARGEST:
+            if is_tighter and abs(new) < LARGEST:
                 self.bounds[is_upper][i] = new
                 moved.append((i, is_upper))
         return moved

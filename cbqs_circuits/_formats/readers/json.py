@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections import defaultdict
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -13,14 +14,15 @@ from ..._model.limits import MAX_TERMS, check_limit
 from ..._model.polynomial import Terms
 from ..._model.problem import Problem
 from ..._model.variable import Variable
-from ..._support.errors import FileError, LimitError
+from ..._support.errors import FileError
 from ..._support.numbers import Exact, number_text
 from ..draft.batch import OwnedTerms, integer_array, polynomials
 from ..limits import MAX_DIGITS
-from ..text.source import Source, parse_number, quoted, ratio
+from ..text.source import Source, parse_number, parse_ratio, quoted
 
 FORMAT = "cbqs-problem"
-VERSION = 1
+# Version 2 adds the field "derived", and is written only where that is needed.
+_FIELDS_BY_VERSION = {1: ("name",), 2: ("name", "derived")}
 _FUNCTION_FIELDS = ("constant", "denominator", "terms", "products")
 _KINDS: dict[type, str] = {dict: "an object", list: "a list", str: "a string"}
 
@@ -40,6 +42,7 @@ def read_json(source: Source) -> Problem:
         sense = _choice(f"{where}.sense", row["sense"], ("<=", ">=", "=="))
         rows.append((name, sense, _number(f"{where}.bound", row["bound"])))
         reader.add(where, row)
+    names = _derived_names(document, problem, reader)
     if (objective := document["objective"]) is not None:
         _check_fields("objective", objective, ("sense",), _FUNCTION_FIELDS)
         reader.add("objective", objective)
@@ -47,29 +50,53 @@ def read_json(source: Source) -> Problem:
     if objective is not None:
         sense = _choice("objective.sense", objective["sense"], ("max", "min"))
         problem._set_objective(sense, functions.pop())
-    for (name, sense, bound), function in zip(rows, functions, strict=True):
+    problem._derived = dict(zip(names, functions[len(rows) :], strict=True))
+    for (name, sense, bound), function in zip(rows, functions, strict=False):
         problem._add_row(name, function, sense, bound)
     return problem
 
 
+def _derived_names(
+    document: dict[str, Any], problem: Problem, reader: _FunctionReader
+) -> list[str]:
+    """The names of the derived values, whose functions go to the reader."""
+    names: dict[str, None] = {}
+    for k, fields in enumerate(_checked("derived", document.get("derived", []), list)):
+        where = f"derived[{k}]"
+        _check_fields(where, fields, ("name",), ("constant", "denominator", "terms"))
+        name = _checked(f"{where}.name", fields["name"], str)
+        if not name or name in names or name in problem._table.index:
+            raise FileError(f"{where} needs a name of its own, not {quoted(name)}")
+        names[name] = None
+        reader.add(where, fields)
+    return list(names)
+
+
 def _document(source: Source) -> dict[str, Any]:
+    # Checking each integer is slow. One that is too long fills a whole stretch of half the limit.
+    text, step = source.text, MAX_DIGITS // 2
+    is_suspect = any(text[k : k + step].isdigit() for k in range(0, len(text), step))
     try:
-        document = json.loads(source.text, parse_float=parse_number, object_pairs_hook=_object)
+        document = json.loads(
+            text,
+            parse_float=parse_number,
+            parse_int=parse_number if is_suspect else None,
+            object_pairs_hook=_object,
+        )
     except json.JSONDecodeError as error:
         raise source.error(error.pos, f"the JSON is truncated or damaged ({error.msg})") from None
     except RecursionError:
         raise FileError("the JSON is nested too deeply to be a problem") from None
-    except ValueError:
-        raise LimitError(f"an integer is beyond the limit of {MAX_DIGITS:,} digits") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise FileError(f'this JSON is not a problem: it lacks "format": "{FORMAT}"')
-    if _integer("version", document.get("version")) != VERSION:
+    version = _integer("version", document.get("version"))
+    if version not in _FIELDS_BY_VERSION:
         raise FileError(
-            f"the file has version {_shown(document['version'])}, and this release reads version "
-            f"{VERSION}: upgrade cbqs-circuits"
+            f"the file has version {_shown(version)}, and this release reads versions 1 and 2: "
+            "upgrade cbqs-circuits"
         )
     required = ("format", "version", "variables", "objective", "constraints")
-    _check_fields("the problem", document, required, ("name",))
+    _check_fields("the problem", document, required, _FIELDS_BY_VERSION[version])
     return document
 
 
@@ -189,11 +216,8 @@ def _number(where: str, value: Any) -> Exact:
     if isinstance(value, Exact) and not isinstance(value, bool):
         return value
     if isinstance(value, str):
-        top, slash, bottom = value.partition("/")
-        try:
-            return ratio(parse_number(top), parse_number(bottom) if slash else 1)
-        except (FileError, ZeroDivisionError):
-            pass
+        with suppress(FileError):
+            return parse_ratio(value)
     raise FileError(f"{where} must be a number, not {_shown(value)}")
 
 

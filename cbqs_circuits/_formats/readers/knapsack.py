@@ -7,8 +7,7 @@ import re
 from collections.abc import Sequence
 
 from ..._model.limits import check_limit
-from ..._model.problem import Problem
-from ..._support.errors import OptionError
+from ..._support.errors import OptionError, spelled
 from ..._support.numbers import Exact
 from ..draft.batch import Sum
 from ..draft.draft import Column, Draft, DraftRow
@@ -16,7 +15,7 @@ from ..limits import MAX_TEXT_TERMS
 from ..text.source import LINE_END, WORD, Source
 
 
-def read_knapsack(source: Source) -> Problem:
+def read_knapsack(source: Source) -> Draft:
     """Pisinger's layout, or that of Jooken, Leyman and De Causmaecker.
 
     The first is ``n capacity``, n lines ``profit weight`` and perhaps a solution. The second is
@@ -36,10 +35,10 @@ def read_knapsack(source: Source) -> Problem:
                 raise source.unexpected(start, f"only a solution of 0s and 1s after the {n} items")
     numbers.finish()
     profits, weights = ([item[k] for item in items] for k in (-2, -1))
-    return _problem(source, _linear(profits), [weights], [capacity])
+    return _draft(source, _linear(profits), [weights], [capacity])
 
 
-def read_mknap(source: Source, index: int | None) -> Problem:
+def read_mknap(source: Source, index: int | None) -> Draft:
     """OR-Library's layout: ``n m optimum``, profits, m rows of weights, and m capacities.
 
     A file of several such problems begins with their number, on a line of its own.
@@ -52,7 +51,7 @@ def read_mknap(source: Source, index: int | None) -> Problem:
     if (index is None and count > 1) or (index or 0) >= count:
         raise OptionError(
             f"the file holds {count} problem{'s' * (count > 1)}: "
-            f"choose one with an index from 0 to {count - 1}"
+            f"choose one by {spelled('index', 'I')}, with I from 0 to {count - 1}"
         )
     for k in range(count):
         n, m = numbers.count("the number of items"), numbers.count("the number of constraints")
@@ -63,10 +62,10 @@ def read_mknap(source: Source, index: int | None) -> Problem:
         if k == (index or 0):
             chosen = (_linear(profits), weights, capacities)
     numbers.finish()
-    return _problem(source, *chosen)
+    return _draft(source, *chosen)
 
 
-def read_qkp(source: Source) -> Problem:
+def read_qkp(source: Source) -> Draft:
     """Billionnet and Soutif's layout.
 
     It has a name, n, the profits, the upper triangle of the pairs' profits, the kind of
@@ -87,7 +86,7 @@ def read_qkp(source: Source) -> Problem:
     weights = numbers.take(n, "the last weight")
     if re.compile(r"\s*[0-9+.-]").match(source.text, numbers.place):
         numbers.finish()
-    return _problem(source, profits, [weights], [capacity], name.strip())
+    return _draft(source, profits, [weights], [capacity], name.strip())
 
 
 class _Numbers:
@@ -139,17 +138,17 @@ def _linear(weights: Sequence[Exact]) -> Sum:
     return {(i,): weight for i, weight in enumerate(weights)}
 
 
-def _problem(
+def _draft(
     source: Source,
     profits: Sum,
     weights: Sequence[Sequence[Exact]],
     capacities: Sequence[Exact],
     name: str = "",
-) -> Problem:
+) -> Draft:
     draft = Draft(source.error, name)
     draft.columns = [Column(f"x[{i}]", 0, upper=1, integer=True) for i in range(len(weights[0]))]
     draft.sense, draft.objective = "max", profits
     for k, (row, capacity) in enumerate(zip(weights, capacities, strict=True)):
         label = f"capacity[{k}]" if len(weights) > 1 else "capacity"
         draft.rows.append(DraftRow(label, 0, _linear(row), upper=capacity))
-    return draft.problem()
+    return draft

@@ -5,64 +5,27 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from ..._model.problem import Problem
-from ..._support.errors import CBQSError, ModelError, OptionError
+from ..._support.errors import ModelError
 from ..._support.numbers import exact
 from ..draft.batch import Sum
-from ..draft.draft import Column, Draft, DraftRow, add_term
-from ..text.source import Bound
-
-# Both Qiskit libraries take this number for a missing bound.
-_QISKIT_INFINITY = 1e20
-_QISKIT_SENSES = {"LE": "<=", "GE": ">=", "EQ": "=="}
+from ..draft.draft import Column, Draft, add_term
+from .docplex import from_docplex
+from .memory import SENSES, add_row, bound, new_draft
 
 
-def from_model(model: Any) -> Problem:
-    """The problem that a model of another library states.
-
-    It takes an ``OptimizationProblem`` of qiskit-addon-opt-mapper, a ``QuadraticProgram`` of
-    qiskit-optimization, and dimod's constrained, binary and general quadratic models. These hold
-    floats, each of which counts as its shortest decimal. A spin s becomes a binary variable b of
-    the same name, with s = 2b - 1.
-
-    Raises:
-        ModelError: The model holds something that cannot be compiled.
-    """
-    if isinstance(model, Problem):
-        return model
-    convert = _converter(model)
-    if not convert:
-        raise OptionError(
-            "expected a model of qiskit-addon-opt-mapper, qiskit-optimization or dimod, "
-            f"not {type(model).__name__}"
-        )
-    return convert(model).problem()
-
-
-def is_model(value: object) -> bool:
-    """Whether ``from_model`` takes ``value``."""
-    return isinstance(value, Problem) or _converter(value) is not None
-
-
-def _converter(model: object) -> Callable[[Any], Draft] | None:
+def converter(model: object) -> Callable[[Any], Draft] | None:
+    """The reader of this model, if there is one."""
     # Classes are known by name, so that no library is imported only to rule it out.
     converters = {
         ("qiskit_addon_opt_mapper", "OptimizationProblem"): _from_qiskit,
         ("qiskit_optimization", "QuadraticProgram"): _from_qiskit,
+        ("docplex", "Model"): from_docplex,
         ("dimod", "ConstrainedQuadraticModel"): _from_dimod,
         ("dimod", "BinaryQuadraticModel"): _from_dimod,
         ("dimod", "QuadraticModel"): _from_dimod,
     }
     names = ((kind.__module__.partition(".")[0], kind.__name__) for kind in type(model).__mro__)
     return next((converters[name] for name in names if name in converters), None)
-
-
-def _error(place: int, message: str) -> CBQSError:
-    return ModelError(message)
-
-
-def _bound(value: float, infinity: float) -> Bound:
-    return float(value) * float("inf") if abs(value) >= infinity else exact(value)
 
 
 def _sum(terms: Iterable[tuple[tuple[int, ...], Any]], spins: set[int]) -> Sum:
@@ -78,20 +41,19 @@ def _sum(terms: Iterable[tuple[tuple[int, ...], Any]], spins: set[int]) -> Sum:
 
 
 def _from_qiskit(model: Any) -> Draft:
-    draft = Draft(_error, model.name)
+    draft = new_draft(model.name)
     spins = {i for i, v in enumerate(model.variables) if v.vartype.name == "SPIN"}
     for i, v in enumerate(model.variables):
         bounds = (0, 1) if i in spins else (v.lowerbound, v.upperbound)
-        lower, upper = (_bound(bound, _QISKIT_INFINITY) for bound in bounds)
+        lower, upper = map(bound, bounds)
         draft.columns.append(Column(v.name, 0, lower, upper, v.vartype.name != "CONTINUOUS"))
     objective = model.objective
     draft.sense = objective.sense.name[:3].lower()
     draft.objective = _sum([((), objective.constant), *_qiskit_terms(objective)], spins)
     higher = getattr(model, "higher_order_constraints", [])
     for constraint in (*model.linear_constraints, *model.quadratic_constraints, *higher):
-        row = DraftRow(constraint.name, 0, _sum(_qiskit_terms(constraint), spins))
-        row.restrict(_QISKIT_SENSES[constraint.sense.name], _bound(constraint.rhs, float("inf")))
-        draft.rows.append(row)
+        sides = {SENSES[constraint.sense.name]: constraint.rhs}
+        add_row(draft, constraint.name, _sum(_qiskit_terms(constraint), spins), sides)
     return draft
 
 
@@ -104,16 +66,15 @@ def _qiskit_terms(owner: Any) -> list[tuple[tuple[int, ...], Any]]:
 
 
 def _from_dimod(model: Any) -> Draft:
-    draft = Draft(_error)
+    draft = new_draft()
     index = {label: i for i, label in enumerate(model.variables)}
     spins = set()
     for label, i in index.items():
         kind = (model.vartype(label) if callable(model.vartype) else model.vartype).name
         column = Column(str(label), 0, upper=1, integer=kind != "REAL")
         if kind in ("INTEGER", "REAL"):
-            # dimod gives an integer without a bound the largest one that a double holds exactly.
-            bounds = (model.lower_bound(label), model.upper_bound(label))
-            column.lower, column.upper = (_bound(bound, 2**53 - 1) for bound in bounds)
+            column.lower = bound(model.lower_bound(label))
+            column.upper = bound(model.upper_bound(label))
         if kind == "SPIN":
             spins.add(i)
         draft.columns.append(column)
@@ -130,7 +91,5 @@ def _from_dimod(model: Any) -> Draft:
                 f"the constraint {label!r} is soft: drop its weight, or add its penalty to the "
                 "objective"
             )
-        row = DraftRow(str(label), 0, terms(constraint.lhs))
-        row.restrict(constraint.sense.value, _bound(constraint.rhs, float("inf")))
-        draft.rows.append(row)
+        add_row(draft, str(label), terms(constraint.lhs), {constraint.sense.value: constraint.rhs})
     return draft

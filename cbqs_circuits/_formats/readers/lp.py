@@ -9,43 +9,29 @@ import re
 from collections.abc import Iterator
 
 from ..._model.polynomial import Monomial
-from ..._model.problem import Problem
+from ..._support.errors import FileError
 from ..._support.numbers import Exact
 from ..draft.batch import Sum
-from ..draft.draft import SEVERAL_OBJECTIVES, Column, Draft, DraftRow, add_term, unsupported
+from ..draft.draft import (
+    SEVERAL_OBJECTIVES,
+    Column,
+    Draft,
+    DraftRow,
+    OrderedSet,
+    add_term,
+    unsupported,
+)
 from ..text.notes import Notes
 from ..text.source import LINE_END, UNSIGNED, WORD, Source, quoted, ratio
+from .lp_words import NAME, SENSE, headings, with_plain_names, with_real_names
 from .plain import PlainReader, PlainShapes
 
-_SECTIONS = {
-    "rows": r"subject[ \t]*to:?|such[ \t]+that:?|s\.t\.:?|st\.?|lazy[ \t]+constraints"
-    r"|user[ \t]+cuts",
-    "unsupported": r"gen(?:eral)?[ \t]+con(?:s|str|straint)?s?|g\.c\.|sos[12]?|pwl(?:obj)?"
-    r"|scenario",
-    "bounds": r"bounds?",
-    "integers": r"generals?|gen|integers?|int",
-    "binaries": r"binary|binaries|bin",
-    "semis": r"semi-continuous|semi-integers?|semis?",
-    "end": r"end",
-}
-# A keyword begins its line, and is a name if an operator follows it.
-SECTION = re.compile(
-    r"^[^\S\n]*+(?:"
-    + "|".join(f"(?P<{kind}>{words})" for kind, words in _SECTIONS.items())
-    + r")(?!\S)(?![ \t]*(?:[<>=:*^]|free\b))",
-    re.IGNORECASE | re.MULTILINE,
-)
-SENSE = re.compile(r"\s*+(max|min)(?:imi[sz]e|imum)?(?:[ \t]*:|(?![^\s+\-\[]))", re.IGNORECASE)
-
-# Gurobi writes indices in brackets, and these may hold any sign: x[-1,a].
-_INDEX = r"\[[^\s\[\]*^]*+\]|\([^\s()*^]*+\)"
-_NAME = rf"(?>[^\s0-9.+\-*^<>=:\[\]/](?:[^\s+\-*^<>=:\[\](]++|{_INDEX}|\()*)"
-_POWERS = rf"(?:\s*+(?:\^\s*+[0-9]++|\*\s*+{_NAME}))*"
+_POWERS = rf"(?:\s*+(?:\^\s*+[0-9]++|\*\s*+{NAME}))*"
 _TERM = re.compile(
     rf"\s*+([+-][\s+-]*+)?(?:({UNSIGNED})\s*+(?:\*\s*+(?=[^\W0-9]))?)?"
-    rf"(?:({_NAME})({_POWERS})|(\[))?"
+    rf"(?:({NAME})({_POWERS})|(\[))?"
 )
-_POWER = re.compile(rf"\^\s*([0-9]+)|\*\s*({_NAME})")
+_POWER = re.compile(rf"\^\s*([0-9]+)|\*\s*({NAME})")
 _CLOSE = re.compile(rf"\s*+\](?:\s*+/\s*+({UNSIGNED}))?")
 _LABEL = re.compile(r"\s*+((?>(?:[^\s:\[]++|\[[^\s\[\]]*+\]|\[)+))[ \t]*+:(?!:)")
 _RELATION = r"((?>[<>=]=|=[<>]|[<>=]))"
@@ -66,8 +52,21 @@ _PLAIN = PlainShapes(
     term=re.compile(r"\s*+([+-]?) *+([0-9.]*+) *+([^ *]++)(?: *+\* *+([^ ]++))?"),
 )
 _BLANK = re.compile(r"\s*+")
-_ARROW = re.compile(r"\s*+(?:<?->|<-)")
-_VARIABLE = re.compile(rf"\s*+({_NAME})")
+_INDICATOR = re.compile(rf"\s*+({NAME})\s*+==?\s*+({UNSIGNED})\s*+(<?->|<-)")
+_FUNCTION = re.compile(r"=\s*+([A-Za-z_0-9]++)\s*+\(\s")
+_SET = re.compile(r"\s*+(?:([^\s:]++)[ \t]*+:(?!:)\s*+)?[sS]([12])\s*+::")
+_MEMBER = re.compile(rf"\s*+({NAME})\s*+:\s*+([+-]?{UNSIGNED})(?!\S)")
+_GLPK_CONSTANT = re.compile(r"\\\* constant term = (\S+) \*\\")
+_LP_SOLVE = re.compile(r"\s*+/[*/]")
+_STATEMENT_END = re.compile(r";[ \t]*+(?:$|/[*/])", re.MULTILINE)
+# The shape of the files that we write, whose numbers mean just what they say.
+_OWN_SUM = r"\s++(?:[+-] [0-9\[]|0).*+\n(?>(?:   .*+\n)*)"
+_OWN = re.compile(
+    rf"(?>(?:\\ cbqs .*+\n)*)M(?:ax|in)imize\n obj:{_OWN_SUM}Subject To\n(?>(?: \S+:{_OWN_SUM})*)"
+    r"(?:Bounds\n(?>(?: \S++ <= \S++ <= \S++\n)*)(?: \S++ = 1\n)?)?"
+    r"(?:Generals\n(?>(?: .*+\n)+))?(?:Binaries\n(?>(?: .*+\n)+))?End\s*+"
+)
+_VARIABLE = re.compile(rf"\s*+({NAME})")
 _FREE = re.compile(r"[ \t]++free(?!\S)", re.IGNORECASE)
 _HEADING = re.compile(r"(?<=\n)[A-Za-z][A-Za-z_ -]{2,40}+(?=\n|\Z)")
 _MULTIPLE = re.compile(r"\s*+multi-objectives?", re.IGNORECASE)
@@ -76,15 +75,41 @@ _SENSES = {"<": "<=", "=<": "<=", ">": ">=", "=>": ">=", "=": "=="}
 _MIRRORED = {"<=": ">=", ">=": "<=", "==": "=="}
 
 
-def read_lp(source: Source) -> Problem:
-    """The problem in an LP file, with its variables in the order of their first appearance."""
+def read_lp(source: Source) -> Draft:
+    """The model in an LP file, with its variables in the order of their first appearance."""
     title = _TITLE.search(source.text, 0, 10_000)
     notes = Notes(source)
-    reader = _Reader(Source(re.sub(r"\\.*", "", source.text)))
-    reader.read()
-    reader.draft.name = title[1].strip() if title else ""
-    notes.restore(reader.draft)
-    return reader.draft.problem()
+    is_own = bool(_OWN.fullmatch(source.text))
+    draft = _read(Source(re.sub(r"\\.*", "", source.text), doubles=not is_own))
+    draft.name = title[1].strip() if title else ""
+    draft.literal_bounds = is_own
+    if constant := _GLPK_CONSTANT.search(source.text):
+        add_term(draft.objective, (), source.number(constant.start(), constant[1]))
+    notes.restore(draft)
+    return draft
+
+
+def _read(source: Source) -> Draft:
+    reader = _Reader(source)
+    try:
+        return reader.read()
+    except FileError as error:
+        plain, names = with_plain_names(source, reader.headings)
+        if not names:
+            raise
+        again = _Reader(plain)
+        try:
+            draft = again.read()
+        except FileError as other:
+            # The reading that gets further is believed.
+            if plain.line(again.place) <= source.line(reader.place):
+                raise error from None
+            raise FileError(with_real_names(str(other), names)) from None
+    for column in draft.columns:
+        column.name = names.get(column.name, column.name)
+    for row in draft.rows:
+        row.name = row.name and names.get(row.name, row.name)
+    return draft
 
 
 class _Reader:
@@ -96,29 +121,37 @@ class _Reader:
         self.plain = PlainReader(_PLAIN, source, self.draft)
         self.place = self.stop = 0
         self.binaries: list[Column] = []
+        self.headings: list[re.Match[str]] = []
 
-    def read(self) -> None:
+    def read(self) -> Draft:
         self.source.check_signs()
         sense = SENSE.match(self.text)
+        found = headings(self.text, sense) if sense else []
+        self._check_not_lp_solve(found)
         if not sense:
             raise self.source.unexpected(0, "Minimize or Maximize")
-        headings = list(SECTION.finditer(self.text, sense.end()))
-        self._check_end(headings)
-        self.place, self.stop = sense.end(), headings[0].start()
+        self._check_end(found)
+        self.headings = found
+        self.place, self.stop = sense.end(), found[0].start()
         self._objective(sense[1].lower())
-        for heading, following in itertools.pairwise(headings):
+        for heading, following in itertools.pairwise(found):
             self.place, self.stop = heading.end(), following.start()
             self._section(heading)
         for column in self.binaries:
             column.make_binary()
+        return self.draft
 
-    def _check_end(self, headings: list[re.Match[str]]) -> None:
-        end = next((heading for heading in headings if heading["end"]), None)
+    def _check_not_lp_solve(self, found: list[re.Match[str]]) -> None:
+        if _LP_SOLVE.match(self.text) or (
+            not any(heading["end"] for heading in found) and _STATEMENT_END.search(self.text)
+        ):
+            raise self.source.error(
+                0, "this is lp_solve's own format: have lp_solve write it as MPS (-wfmps)"
+            )
+
+    def _check_end(self, found: list[re.Match[str]]) -> None:
+        end = next((heading for heading in found if heading["end"]), None)
         if not end:
-            if self.text.rstrip().endswith(";"):
-                raise self.source.error(
-                    0, "this is lp_solve's own format: have lp_solve write it as MPS (-wfmps)"
-                )
             raise self.source.truncated("the keyword End")
         if self.text[end.end() :].strip():
             raise self.source.unexpected(end.end(), "nothing after End")
@@ -128,11 +161,15 @@ class _Reader:
         if kind == "unsupported" and self._more():
             what = f"the section {quoted(heading[0].strip())}"
             raise self.source.error(heading.start(), unsupported(what))
-        if kind == "rows":
+        if kind == "functions" and (call := _FUNCTION.search(self.text, self.place, self.stop)):
+            what = f"the general constraint {quoted(call[1])}"
+            raise self.source.error(call.start(), unsupported(what))
+        if kind in ("rows", "functions"):
             self._rows()
-        elif kind == "bounds":
+        elif kind in ("bounds", "sets"):
+            statement = self._bound if kind == "bounds" else self._set
             while self._more():
-                self._bound()
+                statement()
         elif kind == "binaries":
             self.binaries += self._listed()
         else:
@@ -185,19 +222,34 @@ class _Reader:
         start = self.place
         label = self._take(_LABEL)
         row = DraftRow(label[1] if label else None, start)
+        indicator = self._take(_INDICATOR)
+        switch = self.draft.column(indicator[1], start) if indicator else 0
         left = self._take(_LEFT_SIDE)
         row.terms = self._sum()
         right = self._take(_RIGHT_SIDE)
         if not (left or right):
             raise self._unexpected("+, -, or a relation and a number", start)
         for sense, value in self._sides(left, right):
-            row.restrict(sense, self.source.side(self.place, value))
+            side = self.source.side(self.place, value)
+            row.restrict(sense, side)
+            if self.source.is_vast(value, side):
+                self.draft.vast_rows.append(row)
         if not (self._take(LINE_END) or _LABEL.match(self.text, self.place, self.stop)):
-            if self._take(_ARROW):
-                name = f" {quoted(row.name)}" if row.name else ""
-                raise self.source.error(start, unsupported(f"the indicator constraint{name}"))
             raise self._unexpected("the end of the row (variables belong on the left)")
         self.draft.rows.append(row)
+        if indicator:
+            self.draft.indicate(row, switch, self.source.number(start, indicator[2]), indicator[3])
+
+    def _set(self) -> None:
+        start = self.place
+        head = self._take(_SET)
+        if not head:
+            raise self._unexpected("S1:: or S2::, or a variable, a colon and its weight")
+        ordered = OrderedSet(head[1], start, int(head[2]), {})
+        while member := self._take(_MEMBER):
+            column = self.draft.column(member[1], self.place)
+            ordered.weights[column] = self.source.number(self.place, member[2])
+        self.draft.sets.append(ordered)
 
     def _sides(
         self, left: re.Match[str] | None, right: re.Match[str] | None

@@ -6,26 +6,35 @@ import itertools
 import math
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
-from ..._model.problem import Problem
 from ..._support.errors import FileError
+from ..._support.numbers import Exact
 from ..draft.batch import Matrix
-from ..draft.draft import SEVERAL_OBJECTIVES, Column, Draft, DraftRow, add_term, unsupported
+from ..draft.draft import (
+    SEVERAL_OBJECTIVES,
+    Column,
+    Draft,
+    DraftRow,
+    OrderedSet,
+    add_term,
+    unsupported,
+)
 from ..text.source import Bound, Source, quoted, ratio
-
-_Fields = list[str]
+from .mps_fields import SPLITTERS, Fields, without_remark
 
 _SETTINGS = ("OBJSENSE", "OBJSENS", "OBJNAME")
 _QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX")
 _ROWS = ("ROWS", "LAZYCONS", "USERCUTS")
-_UNSUPPORTED = ("SOS", "SETS", "INDICATORS", "GENCONS", "PWLOBJ", "CSECTION", "SCENARIOS")
+_UNSUPPORTED = ("GENCONS", "PWLOBJ", "CSECTION", "SCENARIOS")
 # The sections whose heading may carry a value.
 _WITH_VALUE = ("NAME", *_SETTINGS, "QSECTION", "QCMATRIX", "CSECTION")
-_PLAIN = (*_ROWS, "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA", *_QUADRATIC, *_UNSUPPORTED)
+_DATA = ("COLUMNS", "RHS", "RANGES", "BOUNDS", "SOS", "SETS", "INDICATORS")
+_PLAIN = (*_ROWS, *_DATA, "ENDATA", *_QUADRATIC, *_UNSUPPORTED)
+_ARROWS = {"IF": "->", "FI": "<-", "FF": "<->"}
 _SENSES = {"L": "<=", "G": ">=", "E": "==", "N": None}
 _VALUED_BOUNDS = {
     "LO": ">=",
@@ -38,35 +47,30 @@ _VALUED_BOUNDS = {
 }
 _BARE_BOUNDS = ("FR", "MI", "PL", "BV")
 _MARKER = re.compile("['\"`]?MARKER['\"]?", re.IGNORECASE)
-_FIXED = re.compile(r" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.{12}) *")
+_GLPK = re.compile(r"\s*\*\s*Problem:.*\n(?:\s*\*.*\n){0,5}?\s*\*\s*Format:\s*(?:Free|Fixed)\s+MPS")
 # PuLP states the sense in this comment alone.
 _PULP_MAXIMIZE = re.compile(r"\s*\*SENSE:Maximize", re.IGNORECASE)
 
 
-def read_mps(source: Source) -> Problem:
-    """The problem in an MPS file, with its variables in the order of ``COLUMNS``."""
+def read_mps(source: Source) -> Draft:
+    """The model in an MPS file, with its variables in the order of ``COLUMNS``."""
     source.check_lines()
-    free = _Reader(source, str.split)
-    try:
-        return free.read().problem()
-    except FileError as error:
-        if free.finished:
-            raise
-        # Only the fixed format allows spaces in names. The reading that gets further is believed.
-        fixed = _Reader(source, _fixed_fields)
+    source.doubles = True
+    failures = []
+    # The reading that gets furthest is believed.
+    for split in SPLITTERS:
+        reader = _Reader(source, split)
         try:
-            return fixed.read().problem()
-        except FileError as other:
-            raise (other if fixed.place > free.place else error) from None
-
-
-def _fixed_fields(line: str) -> _Fields:
-    match = _FIXED.fullmatch(line.ljust(61))
-    return [field.strip() for field in match.groups() if field.strip()] if match else line.split()
+            return reader.read()
+        except FileError as error:
+            if reader.finished:
+                raise
+            failures.append((reader.place, error))
+    raise max(failures, key=lambda failure: failure[0])[1]
 
 
 class _Reader:
-    def __init__(self, source: Source, split: Callable[[str], _Fields]) -> None:
+    def __init__(self, source: Source, split: Callable[[str], Fields]) -> None:
         self.source, self.split = source, split
         self.draft = Draft(source.error)
         self.place = 0
@@ -86,15 +90,19 @@ class _Reader:
         # Marked integers that have no bound yet, and columns that have a lower one.
         self.binary_by_default: set[str] = set()
         self.with_lower: set[str] = set()
+        self.indicators: dict[int, tuple[int, Exact, str]] = {}
 
     def read(self) -> Draft:
-        handle: Callable[[_Fields], None] = self._stray
-        for place, line in self.source.lines():
+        handle: Callable[[Fields], None] = self._stray
+        lines = self.source.lines()
+        for place, line in lines:
             self.place, words = place, line.split()
             if words[0][0] == "*" and self._is_comment(line, words):
                 continue
             if (len(words) < 3 or line[0] != " " or not self.rows) and self._is_heading(words):
                 handle = self._begin(words[0].upper(), line.strip()[len(words[0]) :].strip())
+                if self.section == "ENDATA":
+                    self._check_remarks(lines)
             else:
                 handle(words if self.split is str.split else self.split(line))
         if self.section != "ENDATA":
@@ -102,15 +110,25 @@ class _Reader:
         self.finished = True
         return self._finish()
 
+    def _check_remarks(self, lines: Iterator[tuple[int, str]]) -> None:
+        """Skip what follows ENDATA, such as branching priorities, unless it is more of a model."""
+        for place, line in lines:
+            keyword, *rest = line.split()
+            if keyword in _PLAIN and keyword != "ENDATA" and len(rest) <= (keyword in _WITH_VALUE):
+                self.finished = True
+                raise self.source.error(
+                    place, f"the section {quoted(keyword)} follows ENDATA: move it before that"
+                )
+
     def _error(self, message: str) -> Exception:
         return self.source.error(self.place, message)
 
-    def _is_comment(self, line: str, words: _Fields) -> bool:
+    def _is_comment(self, line: str, words: Fields) -> bool:
         """Whether a line whose first word begins with a star is not the data of such a name."""
         names_something = words[1:] and (words[1] in self.rows or words[1] in self.draft.index)
         return line[0] == "*" or not (len(words) in (3, 5) and names_something)
 
-    def _is_heading(self, words: _Fields) -> bool:
+    def _is_heading(self, words: Fields) -> bool:
         """Free files need not indent their data, so it is mostly the word that tells."""
         keyword = words[0].upper()
         if keyword == "NAME":
@@ -121,9 +139,7 @@ class _Reader:
             return keyword in _PLAIN or self.section not in _SETTINGS
         return keyword in _PLAIN and len(words) == 2 and words[0] not in self.rows
 
-    def _begin(self, keyword: str, value: str) -> Callable[[_Fields], None]:
-        if self.section == "ENDATA":
-            self._stray([])
+    def _begin(self, keyword: str, value: str) -> Callable[[Fields], None]:
         self.section, self.heading = keyword, value
         if keyword == "NAME":
             self.draft.name = value
@@ -137,6 +153,8 @@ class _Reader:
             "COLUMNS": self._column,
             **dict.fromkeys(self.values, self._side),
             "BOUNDS": self._bound,
+            "INDICATORS": self._indicator,
+            **dict.fromkeys(("SOS", "SETS"), self._set_entry),
             **dict.fromkeys(_QUADRATIC, self._quadratic),
             **dict.fromkeys(_UNSUPPORTED, self._refuse),
         }
@@ -146,21 +164,20 @@ class _Reader:
             raise self._error(f"unknown section {quoted(keyword)}: remove it, or correct its name")
         return handlers[keyword]
 
-    def _stray(self, fields: _Fields) -> None:
-        wanted = "nothing after ENDATA" if self.section == "ENDATA" else "a section such as ROWS"
-        raise self.source.unexpected(self.place, wanted)
+    def _stray(self, fields: Fields) -> None:
+        raise self.source.unexpected(self.place, "a section such as ROWS")
 
-    def _refuse(self, fields: _Fields) -> None:
+    def _refuse(self, fields: Fields) -> None:
         raise self._error(unsupported(f"{quoted(' '.join(fields))} in the section {self.section}"))
 
-    def _check_count(self, fields: _Fields, counts: tuple[int, ...], wanted: str) -> None:
+    def _check_count(self, fields: Fields, counts: tuple[int, ...], wanted: str) -> None:
         if len(fields) not in counts:
             raise self._error(
                 f"expected {wanted} in {self.section}, or a known section, "
                 f"not {quoted(' '.join(fields))}"
             )
 
-    def _objective_setting(self, fields: _Fields) -> None:
+    def _objective_setting(self, fields: Fields) -> None:
         value = " ".join(fields)
         if self.section == "OBJNAME":
             self.objective_name = value
@@ -169,10 +186,10 @@ class _Reader:
         else:
             raise self._error(f"expected MAX or MIN, not {quoted(value)}")
 
-    def _row(self, fields: _Fields) -> None:
+    def _row(self, fields: Fields) -> None:
         kind = fields[0].upper()
         if len(fields) != 2:
-            fields = _without_remark(fields, (2,))
+            fields = without_remark(fields, (2,))
             if kind == "N" and len(fields) == 6:
                 raise self._error(SEVERAL_OBJECTIVES)
             self._check_count(fields, (2,), "a type and a name")
@@ -199,7 +216,7 @@ class _Reader:
             raise self._error(f"the variable {quoted(name)} is not declared: add it to COLUMNS")
         return self.draft.index[name]
 
-    def _column(self, fields: _Fields) -> None:
+    def _column(self, fields: Fields) -> None:
         # Most lines of a large file add one whole number to the current column.
         if len(fields) == 3 and fields[0] == self.column_name and fields[2].isdecimal():
             known = self.rows.get(fields[1])
@@ -224,9 +241,9 @@ class _Reader:
             self.draft.columns[self.column].integer = True
             self.binary_by_default.add(name)
 
-    def _without_last_remark(self, fields: _Fields) -> _Fields:
+    def _without_last_remark(self, fields: Fields) -> Fields:
         is_name = len(fields) > 3 and fields[3] in self.rows
-        return _without_remark(fields, (5,) if is_name else (3, 5))
+        return without_remark(fields, (5,) if is_name else (3, 5))
 
     def _marker(self, kind: str) -> None:
         if kind not in ("INTORG", "INTEND"):
@@ -237,7 +254,7 @@ class _Reader:
         if self.set_names.setdefault(self.section, name) != name:
             raise self._error(f"{self.section} has a second set, {quoted(name)}: keep only one")
 
-    def _side(self, fields: _Fields) -> None:
+    def _side(self, fields: Fields) -> None:
         if len(fields) not in (2, 3):
             fields = self._without_last_remark(fields)
             self._check_count(fields, (2, 3, 4, 5), "one or two rows with values")
@@ -245,13 +262,15 @@ class _Reader:
             self._check_set(fields.pop(0))
         values = self.values[self.section]
         for k in range(0, len(fields), 2):
-            self._known_row(fields[k])
+            row = self._known_row(fields[k])
             value = self.source.side(self.place, fields[k + 1])
+            if len(fields[k + 1]) > 3 and self.source.is_vast(fields[k + 1], value):
+                self.draft.vast_rows.append(self.drafted[row])
             if values.setdefault(fields[k], value) != value:
                 raise self._error(f"{quoted(fields[k])} has two values in {self.section}")
 
-    def _bound(self, fields: _Fields) -> None:
-        kind, *fields = _without_remark(fields, (4,))
+    def _bound(self, fields: Fields) -> None:
+        kind, *fields = without_remark(fields, (4,))
         kind = kind.upper()
         if kind not in _VALUED_BOUNDS and kind not in _BARE_BOUNDS:
             raise self._error(f"unknown bound type or section {quoted(kind)}: correct or remove it")
@@ -261,7 +280,7 @@ class _Reader:
         known = [field in self.draft.index for field in fields]
         if len(fields) == 3 or (len(fields) == 2 and not needs_value and known != [True, False]):
             self._check_set(fields.pop(0))
-        column = self.draft.columns[self._known_column(fields[0])]
+        column = self.draft.columns[self.draft.column(fields[0], self.place)]
         if needs_value and len(fields) < 2:
             raise self._error(f"the {kind} bound of {quoted(column.name)} needs a value")
         value = self.source.bound(self.place, fields[1]) if fields[1:] else math.inf
@@ -285,7 +304,36 @@ class _Reader:
         if kind in ("LO", "LI", "FX", "BV"):
             self.with_lower.add(column.name)
 
-    def _quadratic(self, fields: _Fields) -> None:
+    def _indicator(self, fields: Fields) -> None:
+        self._check_count(fields, (4,), "IF, a row, a variable and 0 or 1")
+        kind, name, switch, value = fields
+        row = self._known_row(name)
+        if kind.upper() not in _ARROWS:
+            raise self._error(f"expected IF, FI or FF, not {quoted(kind)}")
+        if row in self.indicators or not self.senses[row]:
+            raise self._error(f"{quoted(name)} must be a constraint, with one indicator at most")
+        number = self.source.number(self.place, value)
+        self.indicators[row] = (self._known_column(switch), number, _ARROWS[kind.upper()])
+
+    def _set_entry(self, fields: Fields) -> None:
+        sets = self.draft.sets
+        if fields[0].upper() in ("S1", "S2") and not (
+            sets
+            and len(fields) > 1
+            and fields[-2] in self.draft.index
+            and fields[-1][-1] in "0123456789."
+        ):
+            names = [field for field in fields[1:] if field != "SOS"]
+            sets.append(OrderedSet(names[0] if names else None, self.place, int(fields[0][1]), {}))
+            return
+        if fields[-1] not in self.draft.index and ":" in fields[-1]:
+            fields = fields[-1].rsplit(":", 1)
+        self._check_count(fields, (2, 3) if sets else (), "S1 or S2, then variables with weights")
+        sets[-1].weights[self._known_column(fields[-2])] = self.source.number(
+            self.place, fields[-1]
+        )
+
+    def _quadratic(self, fields: Fields) -> None:
         self._check_count(fields, (3, 5), "two variables and a value")
         name = self.heading or self.objective_name
         if name is None or (self.section == "QCMATRIX" and not self.heading):
@@ -315,6 +363,8 @@ class _Reader:
                 message = f"the free row {quoted(name)} is not the objective and constrains nothing"
                 warnings.warn(message, stacklevel=1)
         draft.matrix = self._matrix()
+        for k, indicator in self.indicators.items():
+            draft.indicate(self.drafted[k], *indicator)
         return draft
 
     def _matrix(self) -> Matrix:
@@ -334,7 +384,9 @@ class _Reader:
             raise self.source.error(row.place, f"the objective {quoted(name)} must have type N")
         if isinstance(constant, float):
             raise self.source.error(row.place, f"the objective {quoted(name)} has an infinite RHS")
-        self.draft.sense, self.draft.objective = self.sense, {**row.terms, (): -constant}
+        # GLPK alone writes the constant itself there, and not its negative.
+        constant = constant if _GLPK.match(self.source.text) else -constant
+        self.draft.sense, self.draft.objective = self.sense, {**row.terms, (): constant}
 
     def _set_sides(self, row: DraftRow, sense: str, side: Bound) -> None:
         row.restrict(sense, side)
@@ -345,11 +397,3 @@ class _Reader:
             row.lower = -math.inf if isinstance(width, float) else side - max(width, -width)
         else:
             row.upper = math.inf if isinstance(width, float) else side + max(width, -width)
-
-
-def _without_remark(fields: _Fields, positions: tuple[int, ...]) -> _Fields:
-    """``fields`` up to a ``$``, which begins a remark where a further name could stand."""
-    for position in positions:
-        if len(fields) > position and fields[position][0] == "$":
-            return fields[:position]
-    return fields

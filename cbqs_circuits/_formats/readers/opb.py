@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-import itertools
 import re
 from typing import NamedTuple
 
 from ..._model.limits import MAX_BITS, check_limit
 from ..._model.polynomial import Monomial
-from ..._model.problem import Problem
 from ..._support.errors import LimitError
 from ..._support.numbers import Exact
 from ..draft.batch import Sum
 from ..draft.draft import SEVERAL_OBJECTIVES, Draft, DraftRow, add_term, unsupported
+from ..draft.sums import add_negated
 from ..limits import MAX_NEGATION_TERMS
 from ..text.notes import Notes
 from ..text.source import UNSIGNED, Source
 from .plain import PlainReader, PlainShapes
+from .scip_comments import restore_scip_comments
 
 _NAME = r"(?>[^\W0-9](?:[^\s+\-−*~<>=≤≥≠!;:\[]++|\[[^\s\[\]]*+\])*)"
 _LITERAL = re.compile(rf"(~?)\s*({_NAME})")
@@ -53,7 +53,7 @@ class _Negation(NamedTuple):
     negated: Monomial
 
 
-def read_opb(source: Source) -> Problem:
+def read_opb(source: Source) -> Draft:
     """The problem in an OPB file, with its variables x1, x2, … in the order of their numbers."""
     header = _HEADER.match(source.text)
     variables, rows = (int(source.number(0, n)) for n in header.groups()) if header else (0, 0)
@@ -65,11 +65,12 @@ def read_opb(source: Source) -> Problem:
         raise source.truncated(f"constraint {len(draft.rows) + 1} of the {rows} in its header")
     if not (draft.rows or draft.sense or notes.no_objective):
         raise source.truncated("an objective or a constraint")
-    order = _order(draft, variables)
+    restore_scip_comments(source, draft)
+    draft.order = _order(draft, variables)
     for column in draft.columns:
         column.make_binary()
     notes.restore(draft)
-    return draft.problem(order)
+    return draft
 
 
 def _order(draft: Draft, declared: int) -> list[int] | None:
@@ -103,7 +104,7 @@ class _Reader:
                 raise self._unexpected("';'")
             self.place = end.end()
         for negation in self.negations:
-            _multiply_out(negation)
+            add_negated(*negation)
         return self.draft
 
     def _unexpected(self, wanted: str) -> Exception:
@@ -176,10 +177,3 @@ class _Reader:
             )
             raise self.source.error(place, message, LimitError)
         self.negations.append(_Negation(terms, weight, plain, negated))
-
-
-def _multiply_out(negation: _Negation) -> None:
-    terms, weight, plain, negated = negation
-    for size in range(len(negated) + 1):
-        for chosen in itertools.combinations(negated, size):
-            add_term(terms, plain + chosen, -weight if size % 2 else weight)

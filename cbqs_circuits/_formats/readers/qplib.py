@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 from ..._model.limits import MAX_BITS, check_limit
-from ..._model.problem import Problem
 from ..._support.numbers import Exact
 from ..draft.draft import Column, Draft, DraftRow, add_term
 from ..text.source import Bound, Source, quoted, ratio
@@ -22,10 +21,10 @@ _REMARK = re.compile(r"(?<=.)[#!%].*")
 _BATCH = 4096
 
 
-def read_qplib(source: Source) -> Problem:
+def read_qplib(source: Source) -> Draft:
     """The problem in a QPLIB file. Its variables are x1, x2, … unless it names them."""
     source.check_lines()
-    return _Reader(source).read().problem()
+    return _Reader(source).read()
 
 
 class _Reader:

@@ -1,17 +1,23 @@
-"""Comments that carry what LP and OPB cannot say: names they forbid, and a missing objective.
+"""Comments that carry what LP and OPB cannot say, such as the names that they forbid.
 
 A note is one line, such as ``cbqs variable x(0) "x[0]"``. Other programs skip it.
+docs/reference/formats.md lists the kinds.
 """
 
 from __future__ import annotations
 
+import itertools
 import json
 import re
 
-from ..draft.draft import Draft
-from .source import Source
+from ..._support.errors import CBQSError, FileError
+from ..draft.batch import Sum
+from ..draft.draft import Draft, add_term
+from .source import Source, parse_ratio
 
-_NOTE = re.compile(r'^[\\*] cbqs (problem|variable|row|objective) (\S+) (".*")[ \t]*$', re.M)
+_NOTE = re.compile(
+    r'^[\\*] cbqs (problem|variable|row|objective|derived|term) (\S+) (".*")[ \t]*$', re.M
+)
 
 
 def note(kind: str, key: object, value: str) -> str:
@@ -23,12 +29,18 @@ class Notes:
     """The notes in a file. Rows are keyed by their label or, in OPB, by their number."""
 
     def __init__(self, source: Source) -> None:
+        self._source = source
         self._values: dict[tuple[str, str], str] = {}
+        self._terms: list[tuple[int, str, str]] = []
         for match in _NOTE.finditer(source.text) if " cbqs " in source.text else ():
             try:
-                self._values[match[1], match[2]] = json.loads(match[3]) or match[2]
+                value = json.loads(match[3]) or match[2]
             except ValueError:
-                raise source.error(match.start(), "this cbqs note is damaged: remove it") from None
+                raise self._damaged(match.start()) from None
+            if match[1] == "term":
+                self._terms.append((match.start(), match[2], value))
+            else:
+                self._values[match[1], match[2]] = value
 
     @property
     def no_objective(self) -> bool:
@@ -38,6 +50,9 @@ class Notes:
         """Give the draft back what the notes hold."""
         if not self._values:
             return
+        self._restore_derived(draft)
+        if (one := draft.index.get(self._values.get(("objective", "constant"), ""))) is not None:
+            _fold_constant(draft, one)
         draft.name = self._values.get(("problem", "name"), draft.name)
         for column in draft.columns:
             column.name = self._values.get(("variable", column.name), column.name)
@@ -45,3 +60,32 @@ class Notes:
             row.name = self._values.get(("row", row.name or str(number)), row.name)
         if self.no_objective and not any(draft.objective.values()):
             draft.sense = None
+
+    def _damaged(self, place: int) -> CBQSError:
+        return self._source.error(place, "this cbqs note is damaged: remove it")
+
+    def _restore_derived(self, draft: Draft) -> None:
+        sums: dict[str, Sum] = {key: {} for kind, key in self._values if kind == "derived"}
+        for place, key, text in self._terms:
+            try:
+                weight, *names = text.split()
+                monomial = tuple(draft.index[name] for name in names)
+                add_term(sums[key], monomial, parse_ratio(weight))
+            except (FileError, KeyError, ValueError):
+                raise self._damaged(place) from None
+        draft.derived = [(self._values["derived", key], terms) for key, terms in sums.items()]
+
+
+def _fold_constant(draft: Draft, one: int) -> None:
+    """Drop the variable that only stands for 1, unless the file has been edited to vary it."""
+    column, rows = draft.columns[one], draft.rows
+    if column.integer and rows and rows[-1].terms == {(one,): 1} and rows[-1].lower == 1:
+        rows.pop()
+    elif not column.lower == column.upper == 1:
+        return
+    for terms in draft.sums():
+        if one in itertools.chain.from_iterable(terms):
+            for monomial in [monomial for monomial in terms if one in monomial]:
+                add_term(terms, tuple(i for i in monomial if i != one), terms.pop(monomial))
+    column.integer = True
+    draft.dropped.add(one)

@@ -25,7 +25,7 @@ _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*+)\.?+([0-9]*+)(?:[eEdD]([+-]?
 LINE_END = re.compile(r"[^\S\n]*+(?:\n|\Z)")
 WORD = re.compile(r"\S+")
 _BATCH = 2**16
-_SOLVER_INFINITY = 10**20
+SOLVER_INFINITY = 10**20
 
 
 def parse_number(word: str) -> Exact:
@@ -49,6 +49,29 @@ def parse_number(word: str) -> Exact:
     return digits * 10**shift if shift >= 0 else ratio(digits, 10**-shift)
 
 
+def parse_ratio(text: str) -> Exact:
+    """The exact value of a decimal, or of a ratio such as ``-1/3``."""
+    top, slash, bottom = text.partition("/")
+    divisor = parse_number(bottom) if slash else 1
+    if not divisor:
+        raise FileError("cannot divide by zero")
+    return ratio(parse_number(top), divisor)
+
+
+def _as_meant(word: str, value: Exact) -> Exact:
+    """The short decimal behind a double that was printed with 17 digits, or else ``value``.
+
+    >>> _as_meant("0.10000000000000001", parse_number("0.10000000000000001"))
+    Fraction(1, 10)
+    """
+    if "d" in word.lower() or not math.isfinite(double := float(word)):
+        return value
+    short = f"{double:.15g}"
+    if float(short) == double and parse_number(f"{double:.17g}") == value:
+        return parse_number(short)
+    return value
+
+
 def written_number(value: Exact) -> str:
     """``value`` as exact text, or an error if it has too many digits to be read back."""
     if type(value) is int and value.bit_length() < MAX_DIGITS:
@@ -57,6 +80,13 @@ def written_number(value: Exact) -> str:
     for part in text.split("/"):
         parse_number(part)
     return text
+
+
+def solver_bound(value: Bound) -> Bound:
+    """``value`` as solvers take it: infinite from 1e20 up."""
+    if -SOLVER_INFINITY < value < SOLVER_INFINITY:
+        return value
+    return math.inf if value > 0 else -math.inf
 
 
 def ratio(numerator: Any, denominator: Exact) -> Exact:
@@ -71,16 +101,21 @@ def quoted(text: str) -> str:
 
 
 class Source:
-    """Text in which a *place* is the offset of a character."""
+    """Text in which a *place* is the offset of a character.
 
-    def __init__(self, text: str) -> None:
-        self.text = text
+    ``doubles`` says that its writer may have held the numbers as doubles.
+    """
+
+    def __init__(self, text: str, doubles: bool = False) -> None:
+        self.text, self.doubles = text, doubles
         self._numbers: dict[str, Exact] = {}
 
     def error(self, place: int, message: str, kind: type[CBQSError] = FileError) -> CBQSError:
         """An error that names the line of ``place``."""
-        line = self.text.count("\n", 0, place) + 1
-        return kind(f"line {line}: {message}")
+        return kind(f"line {self.line(place)}: {message}")
+
+    def line(self, place: int) -> int:
+        return self.text.count("\n", 0, place) + 1
 
     def truncated(self, missing: str) -> CBQSError:
         """The error for a file that ends before ``missing``."""
@@ -129,9 +164,12 @@ class Source:
         value = self._numbers.get(word)
         if value is None:
             try:
-                value = self._numbers[word] = parse_number(word)
+                value = parse_number(word)
             except CBQSError as error:
                 raise self.error(place, str(error), type(error)) from None
+            if self.doubles and len(word) > 16 and "." in word:
+                value = _as_meant(word, value)
+            self._numbers[word] = value
         return value
 
     def side(self, place: int, word: str) -> Bound:
@@ -140,9 +178,13 @@ class Source:
             return -math.inf if word[0] == "-" else math.inf
         return self.number(place, word)
 
+    def is_vast(self, word: str, side: Bound) -> bool:
+        """Whether a row's side is written as solvers write infinity, such as ``1e+30``."""
+        return not -SOLVER_INFINITY < side < SOLVER_INFINITY and "e" in word.lower()
+
     def bound(self, place: int, word: str) -> Bound:
         """A variable's bound, where solvers also write infinity as ``1e20`` or more."""
         value = self.side(place, word)
-        if not -_SOLVER_INFINITY < value < _SOLVER_INFINITY and not word.lstrip("+-").isdigit():
+        if not -SOLVER_INFINITY < value < SOLVER_INFINITY and not word.lstrip("+-").isdigit():
             return math.inf if value > 0 else -math.inf
         return value

@@ -10,7 +10,7 @@ from ..._model.function import Function
 from ..._model.polynomial import Terms
 from ..._model.problem import Problem
 from ..._support.numbers import Exact
-from ..readers.json import FORMAT, VERSION
+from ..readers.json import FORMAT
 from ..text.source import written_number
 
 # Most JSON readers hold numbers as doubles, so larger integers are written as text.
@@ -21,7 +21,8 @@ _dumps = json.JSONEncoder(separators=(",", ":")).encode
 
 def json_pieces(problem: Problem) -> Iterator[str]:
     """The text of the file, with one variable or constraint a line."""
-    yield f'{{"format":"{FORMAT}","version":{VERSION},"name":{_dumps(problem.name)},\n'
+    version = 2 if problem._derived else 1
+    yield f'{{"format":"{FORMAT}","version":{version},"name":{_dumps(problem.name)},\n'
     yield '"variables":['
     for k, v in enumerate(problem.variables):
         variable = {"name": v.name, "lower": _written(v.lower), "upper": _written(v.upper)}
@@ -31,6 +32,10 @@ def json_pieces(problem: Problem) -> Iterator[str]:
     for k, c in enumerate(problem._constraints):
         row = {"name": c.name, "sense": c.sense, "bound": _written(c.bound), **_fields(c.function)}
         yield f"{',' * (k > 0)}\n{_dumps(row)}"
+    if problem._derived:
+        yield '],\n"derived":['
+        for k, (name, function) in enumerate(problem._derived.items()):
+            yield f"{',' * (k > 0)}\n{_dumps({'name': name, **_fields(function)})}"
     yield "]}\n"
 
 

@@ -9,15 +9,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from ..._model.polynomial import Monomial
 from ..._model.problem import Problem
 from ..._support.numbers import Exact
-from ..readers.lp import SECTION, SENSE
+from ..readers.lp_words import SECTION, SENSE
+from ..text.notes import note
 from ..text.source import written_number
 from .shared import (
     TermList,
+    all_terms,
     check_functions,
     in_integers,
     inexpressible,
     notes,
-    objective_terms,
 )
 
 _LP_WIDTH = 100
@@ -25,34 +26,44 @@ _LP_NAME_LENGTH = 100
 _NOT_IN_LP_NAMES = re.compile(r"[^A-Za-z0-9_().,#@]")
 # Some reader takes each of these beginnings for a number or a keyword.
 _LP_RESERVED = re.compile(
-    r"[^a-z_]|e(?:[0-9e]|$)|inf|nan|(?:free|subject|such|to|that|lazy|user)$", re.IGNORECASE
+    r"[^a-z_]|e(?:[0-9e]|$)|inf|nan|(?:free|subject|such|to|that|lazy|user|gencons(?:trs?)?|gens|ints|bins)$",
+    re.IGNORECASE,
 )
 
 
 def lp_pieces(problem: Problem) -> Iterator[str]:
     """The text of an LP file."""
     check_functions(problem, "LP", 2)
-    if not _is_decimal(w for _, w in objective_terms(problem)):
+    if not _is_decimal(w for _, w in all_terms(problem._objective)):
         raise inexpressible("LP", "the objective has a coefficient with no finite decimal")
     names = _lp_names([variable.name for variable in problem.variables])
     labels = _lp_names([row.name for row in problem._constraints], taken={"obj"})
     for line in notes(problem, names, zip(labels, labels, strict=True)):
         yield f"\\ {line}"
+    # Gurobi takes a bare constant for a variable, and SCIP cannot read a row with no variable.
+    # Both read a variable that is fixed at 1.
+    constant, one = problem._objective.constant, None
+    if constant or not names:
+        (one,) = _lp_names(["Constant"], taken=names)
+        yield "\\ " + note("objective", "constant", one)
     yield "Maximize\n" if problem.sense == "max" else "Minimize\n"
     # Readers order the variables by their first appearance, so the objective names them all.
-    zeros: dict[Monomial, Exact] = {(i,): 0 for i in range(len(names))}
-    objective = list((zeros | dict(objective_terms(problem))).items())
-    yield _wrapped(["obj:", *(_lp_terms(objective, names, doubled=True) or ["0"])])
+    objective: dict[Monomial, Exact] = {(i,): 0 for i in range(len(names))}
+    objective |= problem._objective.items()
+    if one:
+        objective[len(names),] = constant
+        names.append(one)
+    yield _wrapped(["obj:", *_lp_terms(list(objective.items()), names, doubled=True)])
     yield "Subject To\n"
     for label, row in zip(labels, problem._constraints, strict=True):
         terms, bound = list(row.function.items()), row.bound
         if not _is_decimal([bound, *(w for _, w in terms)]):
             terms, bound = in_integers(row, 1)
-        words = _lp_terms(terms, names) or [f"0 {names[0]}" if names else "0"]
+        words = _lp_terms(terms, names) or [f"0 {names[0]}"]
         yield _wrapped(
             [f"{label}:", *words, f"{row.sense.replace('==', '=')} {written_number(bound)}"]
         )
-    yield from _lp_domains(problem, names)
+    yield from _lp_domains(problem, names, one)
     yield "End\n"
 
 
@@ -82,31 +93,33 @@ def _lp_names(names: Sequence[str], taken: Iterable[str] = ()) -> list[str]:
 
 def _lp_terms(terms: TermList, names: Sequence[str], doubled: bool = False) -> list[str]:
     """The words of a sum. An objective's quadratic part is ``doubled``, and then divided by 2."""
-    linear, quadratic, constant = [], [], []
+    linear, quadratic = [], []
     for monomial, weight in terms:
         if len(monomial) == 2:
             i, j = monomial
             product = f"{names[i]}^2" if i == j else f"{names[i]} * {names[j]}"
             quadratic.append(f"{_spaced(2 * weight if doubled else weight)} {product}")
-        elif monomial:
-            linear.append(f"{_spaced(weight)} {names[monomial[0]]}")
         else:
-            constant.append(_spaced(weight))
+            linear.append(f"{_spaced(weight)} {names[monomial[0]]}")
     if quadratic:
         quadratic = ["+ [", *quadratic, "] / 2" if doubled else "]"]
-    return linear + quadratic + constant
+    return linear + quadratic
 
 
 def _spaced(weight: Exact) -> str:
     return f"- {written_number(-weight)}" if weight < 0 else f"+ {written_number(weight)}"
 
 
-def _lp_domains(problem: Problem, names: Sequence[str]) -> Iterator[str]:
-    pairs = list(zip(names, problem.variables, strict=True))
-    if integers := [(name, v) for name, v in pairs if not v._is_binary]:
+def _lp_domains(problem: Problem, names: Sequence[str], one: str | None) -> Iterator[str]:
+    pairs = list(zip(names, problem.variables, strict=False))
+    integers = [(name, v) for name, v in pairs if not v._is_binary]
+    if integers or one:
         yield "Bounds\n"
-        for name, v in integers:
-            yield f" {written_number(v.lower)} <= {name} <= {written_number(v.upper)}\n"
+    for name, v in integers:
+        yield f" {written_number(v.lower)} <= {name} <= {written_number(v.upper)}\n"
+    if one:
+        yield f" {one} = 1\n"
+    if integers:
         yield "Generals\n" + _wrapped([name for name, _ in integers])
     if binaries := [name for name, v in pairs if v._is_binary]:
         yield "Binaries\n" + _wrapped(binaries)

@@ -7,15 +7,16 @@ from collections.abc import Iterator, Sequence
 from ..._model.problem import Problem, default_row_name
 from ..._support.numbers import Exact
 from ..limits import MAX_DEGREE
+from ..text.notes import note
 from ..text.source import quoted, written_number
 from .shared import (
     TermList,
+    all_terms,
     check_functions,
     in_integers,
     inexpressible,
     named_functions,
     notes,
-    objective_terms,
 )
 
 
@@ -24,20 +25,25 @@ def opb_pieces(problem: Problem) -> Iterator[str]:
     _check_opb(problem)
     names = [f"x{i + 1}" for i in range(len(problem.variables))]
     rows = problem._constraints
-    yield f"* #variable= {len(names)} #constraint= {len(rows)}{_opb_product_counts(problem)}\n"
+    # OPB has no constants, and Gurobi misreads x + ~x. So a last row fixes a last variable at 1.
+    constant, one = problem._objective.constant, f"x{len(names) + 1}"
+    counts = f"#variable= {len(names) + bool(constant)} #constraint= {len(rows) + bool(constant)}"
+    yield f"* {counts}{_opb_product_counts(problem)}\n"
     keys = ((str(k + 1), default_row_name(k)) for k in range(len(rows)))
     for line in notes(problem, names, keys):
         yield f"* {line}"
+    if constant:
+        yield "* " + note("objective", "constant", one)
     if problem.sense:
         text = _opb_terms(list(problem._objective.items()), names)
-        if constant := problem._objective.constant:
-            # OPB has no constants, but x + ~x is 1.
-            text += f" {_signed(constant)} x1 {_signed(constant)} ~x1"
+        text += f" {_signed(constant)} {one}" if constant else ""
         yield f"{problem.sense}: {text} ;\n"
     for row in rows:
         terms, bound = in_integers(row, -1 if row.sense == "<=" else 1)
         relation = "=" if row.sense == "==" else ">="
         yield f"{_opb_terms(terms, names)} {relation} {written_number(bound)} ;\n"
+    if constant:
+        yield f"+1 {one} = 1 ;\n"
 
 
 def _check_opb(problem: Problem) -> None:
@@ -47,7 +53,7 @@ def _check_opb(problem: Problem) -> None:
     for variable in problem.variables:
         if not variable._is_binary:
             raise inexpressible("OPB", f"{quoted(variable.name)} is not binary")
-    if any(weight.denominator != 1 for _, weight in objective_terms(problem)):
+    if any(weight.denominator != 1 for _, weight in all_terms(problem._objective)):
         raise inexpressible("OPB", "the objective has a coefficient that is not whole")
 
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
+from ..._model.constraint import StoredRow
 from ..._model.function import Function
 from ..._model.polynomial import Monomial
-from ..._model.problem import Constraint, Problem
+from ..._model.problem import Problem
 from ..._support.errors import FileError
 from ..._support.numbers import Exact
 from ..text.notes import note
-from ..text.source import quoted
+from ..text.source import quoted, written_number
 
 TermList = list[tuple[Monomial, Exact]]
 
@@ -34,12 +35,12 @@ def check_functions(problem: Problem, kind: str, degree: int) -> None:
             raise inexpressible(kind, f"{what} has degree {function.numerator.degree}")
 
 
-def objective_terms(problem: Problem) -> TermList:
-    constant = problem._objective.constant
-    return [*problem._objective.items(), *([((), constant)] if constant else [])]
+def all_terms(function: Function) -> TermList:
+    """The function's terms, with its constant last."""
+    return [*function.items(), *([((), function.constant)] if function.constant else [])]
 
 
-def in_integers(row: Constraint, sign: int) -> tuple[TermList, int]:
+def in_integers(row: StoredRow, sign: int) -> tuple[TermList, int]:
     """The row's terms and bound, times ``sign`` and a common denominator."""
     scale = sign * math.lcm(row.function.denominator, row.bound.denominator)
     factor = scale // row.function.denominator
@@ -55,6 +56,10 @@ def notes(problem: Problem, names: Sequence[str], rows: Iterable[tuple[str, str]
     for name, variable in zip(names, problem.variables, strict=True):
         if name != variable.name:
             yield note("variable", name, variable.name)
+    for k, (name, function) in enumerate(problem._derived.items()):
+        yield note("derived", k, name)
+        for monomial, weight in all_terms(function):
+            yield note("term", k, " ".join([written_number(weight), *(names[i] for i in monomial)]))
     for (key, name), row in zip(rows, problem._constraints, strict=True):
         if name != row.name:
             yield note("row", key, row.name)
