@@ -72,7 +72,7 @@ def run_gates(
     A rotated qubit that is read must be 0 or 1 within ``tolerance``, on every path. So must the
     target of rotation i just after it, where ``settled`` is long enough and ``settled[i]``.
     """
-    i = 0
+    i = np.int64(0)
     while i < len(ops):
         op, target = ops[i], np.int64(qubits[i, 0])
         # A phase gate reads its own qubit as the other gates read their controls.

@@ -1,5 +1,7 @@
 import math
 import os
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from qiskit import ClassicalRegister, QuantumCircuit
@@ -8,12 +10,13 @@ from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import DensityMatrix, Kraus, Statevector
 
 import cbqs_circuits as cbqs
-from cbqs_circuits._backends.simulation import aer
+from cbqs_circuits._backends.simulation import aer, memory
 from cbqs_circuits._support.isolation import isolated
 from tests.backends.circuits import Mixer, measured_circuit, unitary_circuits
 from tests.brute_force import CASES, from_case
 
-METHODS = pytest.mark.parametrize("method", ["statevector", "matrix_product_state"])
+TEXTBOOK = Path(__file__).parents[1] / "data" / "textbook"
+METHODS = pytest.mark.parametrize("method", ["paths", "statevector", "matrix_product_state"])
 
 
 def by_bits(texts, step=1):
@@ -26,7 +29,7 @@ def close(probabilities):
 
 def assert_matches_qiskit(circuit, method):
     # The mixer turns by 1e-7, and a matrix product state drops amplitudes below 1e-8.
-    tolerance = 1e-12 if method == "statevector" else 1e-7
+    tolerance = 1e-7 if method == "matrix_product_state" else 1e-12
     simulation = cbqs.simulate(circuit, method=method)
     expected = by_bits(Statevector(circuit).probabilities_dict(), -1)
     assert simulation.method == method
@@ -67,7 +70,7 @@ def test_any_gates_agree_with_qiskits_statevector(method):
         assert_matches_qiskit(circuit, method)
 
 
-@METHODS
+@pytest.mark.parametrize("method", ["statevector", "matrix_product_state"])
 def test_the_state_carries_over_between_legs(method, monkeypatch):
     monkeypatch.setattr(aer, "_SHORTEST_LEG", 2)
     assert_matches_qiskit(Mixer().circuit().repeat(3), method)
@@ -132,24 +135,63 @@ def test_a_wide_register_whose_tiny_amplitudes_crash_aer():
     problem = cbqs.Problem()
     problem.add_constraint(2**71 * problem.binary("x") >= 2**71 + 1)
     circuit = cbqs.compile(problem, "narrow", bias=0, dead_end="branch").state_preparation()
-    assert cbqs.simulate(circuit).probabilities == close({(0,): 0.5, (1,): 0.5})
+    for method in ("paths", "matrix_product_state"):
+        assert cbqs.simulate(circuit, method=method).probabilities == close({(0,): 0.5, (1,): 0.5})
 
 
 def test_a_failure_of_both_decompositions_is_an_error(monkeypatch):
     monkeypatch.setattr(aer, "isolated", lambda *arguments: isolated(os._exit, 1))
-    with pytest.raises(cbqs.LimitError, match=r"Aer failed.*statevector"):
+    with pytest.raises(cbqs.LimitError, match=r"Aer failed.*method=\"paths\""):
         cbqs.simulate(Mixer().circuit(), method="matrix_product_state")
 
 
-def test_what_cannot_finish_is_refused_with_advice():
-    wide = cbqs.compile(cbqs.problems.paper_benchmark(30)).state_preparation()
-    with pytest.raises(cbqs.LimitError, match=r'memory.*layout="narrow"'):
-        cbqs.simulate(wide)
-    program = cbqs.compile(cbqs.problems.paper_benchmark(9), "narrow")
-    with pytest.raises(cbqs.LimitError, match="hours"):
-        cbqs.simulate(program.grover(None, 20))
-    with pytest.raises(cbqs.LimitError, match="too many for Aer"):
-        cbqs.simulate(program.grover(None, 1000))
+def refusal(circuit, **options):
+    with pytest.raises(cbqs.LimitError) as caught:
+        cbqs.simulate(circuit, **options)
+    return str(caught.value)
+
+
+@pytest.fixture
+def gibibyte(monkeypatch):
+    free = SimpleNamespace(available=2**30)
+    monkeypatch.setattr(memory.psutil, "virtual_memory", lambda: free)
+
+
+def test_aer_is_not_refused_where_pruning_leaves_one_path(gibibyte):
+    problem = cbqs.Problem()
+    problem.add_constraint(sum(problem.binaries("x", 30)) == 30)
+    circuit = cbqs.compile(problem, "compact").state_preparation()
+    for method in ("auto", "matrix_product_state"):
+        assert cbqs.simulate(circuit, method=method).probabilities == close({(1,) * 30: 1})
+
+
+def test_advice_fits_the_case(gibibyte):
+    problem = cbqs.read(TEXTBOOK / "independent-set-12.lp")
+    text = refusal(cbqs.compile(problem).state_preparation(), method="statevector")
+    assert "memory" in text and 'method="paths"' in text and "distribution" in text
+    assert 'layout="compact"' in text
+    tour = cbqs.compile(cbqs.read(TEXTBOOK / "tsp-6.lp"), "narrow").state_preparation()
+    assert "layout" not in refusal(tour, method="statevector")
+    assert "too many for Aer" in refusal(tour.repeat(700), method="matrix_product_state")
+
+
+def test_what_no_method_can_run_is_refused_at_once(gibibyte):
+    wide = cbqs.compile(cbqs.problems.paper_benchmark(50), "narrow").state_preparation()
+    for method in ("auto", "statevector", "matrix_product_state"):
+        text = refusal(wide, method=method)
+        assert "memory" in text and "verify" in text
+        assert not any(word in text for word in ("layout", "distribution", 'method="paths"'))
+
+
+def test_paths_that_outgrow_the_memory_later_are_stopped(monkeypatch):
+    circuit = cbqs.compile(cbqs.read(TEXTBOOK / "tsp-6.lp"), "narrow").grover(None, 1)
+    monkeypatch.setattr(memory, "room", lambda: 2**24)
+    assert "paths would need" in refusal(circuit, method="paths")
+
+
+def test_a_program_is_not_a_circuit():
+    with pytest.raises(cbqs.OptionError, match=r"program\.grover\("):
+        cbqs.simulate(program_of(CASES[6]))
 
 
 @pytest.mark.parametrize("option", [{"shots": 0}, {"shots": 1.5}, {"seed": -1}, {"method": "mps"}])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,15 +21,18 @@ from qiskit_aer.library import (
 
 from ..._gates.chunk import Chunk
 from ..._gates.qiskit_gate import append_chunk
-from ..._support.errors import LimitError
+from ..._support.errors import LimitError, spelled
 from ..._support.isolation import CrashError, isolated
 from ..._support.progress import progress_bar
-from .experiment import Experiment
+from .experiment import Experiment, Outcomes, draw, entangled_outcome
+from .memory import check_room, room
 from .routing import Step, route
 
 MAX_OUTCOMES = 1 << 22
-# Probabilities below these are rounding. Aer drops Schmidt weights below 1e-16 at each step.
-_STATEVECTOR_NOISE, _MATRIX_PRODUCT_NOISE = 1e-24, 1e-14
+# Probabilities below this are rounding: Aer drops Schmidt weights below 1e-16 at each step.
+_MATRIX_PRODUCT_NOISE = 1e-14
+# Between legs there are this many copies of the state.
+_COPIES = 4
 _LEG_SECONDS = 2.0
 # A leg copies the state in and out, which takes as long as some dozens of gates.
 _SHORTEST_LEG, _LONGEST_LEG = 500, 8000
@@ -39,16 +42,10 @@ _GATES = get_standard_gate_name_mapping()
 Weights = NDArray[Any]
 
 
-class Outcomes(NamedTuple):
-    """Values of ``qubits``, a row each, with their probabilities or their numbers of shots."""
-
-    qubits: Sequence[int]
-    values: NDArray[np.uint8]
-    weights: Weights
-
-
-def statevector(experiment: Experiment, shots: int | None, random: np.random.Generator) -> Outcomes:
-    size, read = experiment.size, [qubit for qubit in experiment.readout if qubit >= 0]
+def statevector(
+    experiment: Experiment, shots: int | None, random: np.random.Generator, amplitudes: bool
+) -> Outcomes:
+    size, read = experiment.size, experiment.read
     ops, qubits, angles = experiment.gates
 
     def leg(state: Any, start: int, stop: int) -> Any:
@@ -57,29 +54,39 @@ def statevector(experiment: Experiment, shots: int | None, random: np.random.Gen
             circuit.append(SetStatevector(state), range(size), copy=False)
         gates = Chunk(ops[start:stop], qubits[start:stop], angles[start:stop])
         append_chunk(circuit, gates, list(circuit.qubits))
-        if stop < experiment.gates.size:
+        if stop < experiment.gates.size or amplitudes:
             circuit.append(SaveStatevector(size, "saved"), range(size))
         else:
             circuit.append(SaveProbabilities(len(read), "saved"), read)
         return run(circuit, "statevector")["saved"]
 
-    weights = _in_legs(leg, experiment.gates.size)
-    weights[weights < _STATEVECTOR_NOISE] = 0
-    if shots is not None:
-        possible = np.flatnonzero(weights)
-        counts = random.multinomial(shots, weights[possible] / weights.sum())
-        seen, weights = possible[counts > 0], counts[counts > 0]
-    else:
-        seen = np.flatnonzero(weights)
-        weights = weights[seen]
-    _check_outcomes(len(seen))
-    return Outcomes(read, (seen[:, None] >> np.arange(len(read)) & 1).astype(np.uint8), weights)
+    total = experiment.gates.size
+    roomy = _COPIES * experiment.statevector_cost().memory <= room()
+    saved = _in_legs(leg, total) if roomy else leg(None, 0, total)
+    if amplitudes:
+        return _basis_states(np.asarray(saved), read, random).drawn(shots, random)
+    seen, weights = draw(saved, shots, random)
+    return Outcomes(read, _bits_of(seen, range(len(read))), weights)
+
+
+def _basis_states(
+    state: NDArray[np.complex128], read: list[int], random: np.random.Generator
+) -> Outcomes:
+    seen, chances = draw(np.abs(state) ** 2, None, random)
+    if len(np.unique(seen & sum(1 << qubit for qubit in read))) < len(seen):
+        raise entangled_outcome()
+    return Outcomes(read, _bits_of(seen, read), chances, state[seen])
+
+
+def _bits_of(numbers: NDArray[np.intp], places: Sequence[int]) -> NDArray[np.uint8]:
+    _check_outcomes(len(numbers))
+    return (numbers[:, None] >> np.array(places, int) & 1).astype(np.uint8)
 
 
 def matrix_product_state(
     experiment: Experiment, shots: int | None, random: np.random.Generator
 ) -> Outcomes:
-    read = [qubit for qubit in experiment.readout if qubit >= 0]
+    read = experiment.read
     # Aer needs one bond at least.
     size = max(experiment.size, 2)
     steps, line = route(experiment.gates, size, read)
@@ -88,16 +95,16 @@ def matrix_product_state(
     use_lapack = [False, True]
 
     def leg(state: Any, start: int, stop: int) -> Any:
+        if state is not None:
+            size_now = sum(part.nbytes for tensor in state[0] for part in tensor)
+            check_room(_COPIES * size_now, "Aer's matrix product state")
         for lapack in tuple(use_lapack):
             try:
                 return isolated(_matrix_product_leg, state, steps[start:stop], size, lapack)
             except (CrashError, LimitError) as error:
                 failure = error
                 use_lapack.reverse()
-        raise LimitError(
-            f'Aer failed on this matrix product state ({failure}). Use layout="narrow" '
-            'with method="statevector", or distribution, which needs no Aer'
-        )
+        raise LimitError(f"Aer failed on this matrix product state ({failure})")
 
     tensors, bonds = _in_legs(leg, len(steps))
     sites = [
@@ -192,4 +199,6 @@ def run(circuit: QuantumCircuit, method: str, lapack: bool = False) -> dict[str,
 
 def _check_outcomes(count: int) -> None:
     if count > MAX_OUTCOMES:
-        raise LimitError(f"there are over {MAX_OUTCOMES:,} outcomes: draw some of them with shots")
+        raise LimitError(
+            f"there are over {MAX_OUTCOMES:,} outcomes: draw some of them with {spelled('shots')}"
+        )

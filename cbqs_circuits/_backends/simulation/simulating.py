@@ -1,73 +1,34 @@
-"""The distribution of a circuit's outcomes, from Aer."""
+"""The distribution of a circuit's outcomes."""
 
 from __future__ import annotations
 
-import heapq
-from dataclasses import dataclass
+import cmath
+import struct
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from qiskit import QuantumCircuit
-from qiskit_aer import AerSimulator
 
-from ..._support.errors import LimitError, check_choice, check_integer
-from ..._support.tables import Table, Tabular
-from ..flattening import Flat
-from . import aer
-from .experiment import Cost, Experiment
+from ..._gates.flattening import Flat, Placed
+from ..._gates.parts import Routine
+from ..._support.errors import LimitError, OptionError, check_choice, check_integer, spelled
+from ..._synthesis.origin import program_of
+from ..._synthesis.program import Program
+from . import noise as noisy
+from .advice import other_ways
+from .experiment import Experiment, Outcomes, register_qubits
+from .memory import check_room
+from .methods import METHODS, PATHS, Runner
+from .registers import Register, decoding, named_registers, steps_taken
+from .result import Bits, Reading, Simulation, Source
 
-MAX_GATES = 2_000_000
-MAX_SECONDS = 3600
-# Below this, the statevector's five more digits are worth the wait.
-_QUICK_SECONDS = 0.2
+MAX_GATES = 30_000_000
+_BYTES_A_GATE = 64
 _MAX_SHOTS = 10**18
-_ROWS_SHOWN = 16
-_METHODS = {
-    "statevector": (Experiment.statevector_cost, aer.statevector),
-    "matrix_product_state": (Experiment.matrix_product_cost, aer.matrix_product_state),
-}
-_ADVICE = (
-    'Use layout="narrow", or fewer bits or iterations. Without Aer, verify checks the gates at '
-    "any size, and distribution gives the exact probabilities"
-)
-
-Outcome = tuple[int, ...]
-
-
-@dataclass(frozen=True, repr=False)
-class Simulation(Tabular):
-    """The outcomes of a circuit. Each is a tuple of bits, x_0 first."""
-
-    #: Exact, or the share of the shots. Outcomes that do not occur are left out.
-    probabilities: dict[Outcome, float]
-    #: Aer's method: "statevector" or "matrix_product_state".
-    method: str
-    #: How often each outcome was drawn; ``None`` without shots.
-    counts: dict[Outcome, int] | None
-
-    @property
-    def shots(self) -> int | None:
-        return None if self.counts is None else sum(self.counts.values())
-
-    def __repr__(self) -> str:
-        return f"<Simulation: {len(self.probabilities):,} outcomes, {self._how()}>"
-
-    def _how(self) -> str:
-        return f"{'exact' if self.counts is None else f'{self.shots:,} shots'}, {self.method}"
-
-    def _likeliest(self) -> list[tuple[Outcome, float]]:
-        # Rounding keeps equal probabilities in the order of their outcomes.
-        pairs = self.probabilities.items()
-        return heapq.nlargest(_ROWS_SHOWN, pairs, key=lambda pair: round(pair[1], 9))
-
-    def _title(self) -> str:
-        count = len(self.probabilities)
-        shown = f"The {_ROWS_SHOWN} likeliest of {count:,}" if count > _ROWS_SHOWN else "All"
-        return f"{shown} outcomes on Aer ({self._how()})"
-
-    def _tables(self) -> list[Table]:
-        rows = [("".join(map(str, bits)), chance) for bits, chance in self._likeliest()]
-        return [Table(self._title(), ("bits", "probability"), rows)]
+# An entry of a dict with its tuple and its number, but for the 8 bytes of each bit.
+_BYTES_AN_OUTCOME, _BYTES_A_READING = 200, 700
 
 
 def simulate(
@@ -76,68 +37,158 @@ def simulate(
     *,
     seed: int | None = None,
     method: str = "auto",
+    noise: Any = None,
+    registers: Sequence[str] = (),
+    amplitudes: bool = False,
 ) -> Simulation:
-    """Run a circuit on Aer from |0…0⟩, and read the register ``bits``, or else all qubits.
+    """Run a circuit's gates from |0…0⟩, and read the register ``bits``, or else all qubits.
 
     Measurements and resets act wherever they stand, and the result is the average over their
-    outcomes. What cannot fit in memory is refused before it starts.
+    outcomes.
 
     Args:
         circuit: One of ours, with or without further Qiskit instructions.
-        shots: Draw this many outcomes from the final state. The default is exact probabilities.
+        shots: Draw this many outcomes. The default is exact probabilities.
         seed: Makes the shots repeatable.
-        method: "statevector" or "matrix_product_state". "auto" takes the one that is estimated
-            to be faster, and refuses if that is over an hour.
+        method: "paths", whose cost follows the paths and not the qubits, or Aer's "statevector"
+            or "matrix_product_state"; with noise also "density_matrix". "auto" takes the quickest.
+        noise: An Aer ``NoiseModel`` or a backend. The circuit is first translated to the gates
+            that it names, and runs on Aer. It needs ``shots``.
+        registers: Names of registers to read too, or of constraints, for their slacks. Slacks,
+            the objective and the numbers of signed blocks are read as signed integers.
+        amplitudes: Report the amplitudes too.
+
+    Raises:
+        LimitError: If it would not fit in memory, before the machine has to swap.
 
     >>> circuit = QuantumCircuit(2)
     >>> _ = circuit.h(0), circuit.cx(0, 1)
     >>> {bits: round(p, 9) for bits, p in simulate(circuit).probabilities.items()}
     {(0, 0): 0.5, (1, 1): 0.5}
     """
-    check_choice("method", method, ("auto", *_METHODS))
-    shots = None if shots is None else check_integer("shots", shots, 1, _MAX_SHOTS)
+    if isinstance(circuit, Program):
+        raise OptionError(
+            "simulate takes a circuit, not a Program: pass program.grover(threshold, iterations), "
+            "or program.state_preparation() for G alone"
+        )
+    flat = Flat(circuit, control_flow=True)
+    by_shot = noise is not None or circuit.has_control_flow_op()
+    check_choice("method", method, ("auto", *METHODS, *[noisy.DENSITY_MATRIX] * by_shot))
+    check_choice("amplitudes", amplitudes, (False, True))
+    if shots is not None:
+        shots = check_integer("shots", shots, 1, noisy.MAX_SHOTS if by_shot else _MAX_SHOTS)
     random = np.random.default_rng(None if seed is None else check_integer("seed", seed, 0))
-    flat = Flat(circuit)
-    flat.check_angles("a simulation")
-    if flat.size(MAX_GATES) > MAX_GATES:
-        raise LimitError(f"the circuit has over {MAX_GATES:,} gates, too many for Aer. {_ADVICE}")
-    experiment = Experiment(flat)
-    method = _chosen(experiment, method)
-    if max(experiment.readout, default=-1) < 0:
-        outcomes = aer.Outcomes([], np.zeros((1, 0), np.uint8), np.array([shots or 1]))
+    program = program_of(circuit)
+    named = named_registers(flat, program, registers)
+    bits = register_qubits(circuit).get("bits", list(range(circuit.num_qubits)))
+    if program and bits != list(range(program.problem.num_bits)):
+        program = None
+    read = bits + [qubit for register in named.values() for qubit in register.qubits]
+    if by_shot:
+        _check_by_shot(flat, noise, shots, method, amplitudes)
+        method, outcomes = noisy.noisy_outcomes(
+            flat, read, noise, shots or 1, random, method, program
+        )
     else:
-        outcomes = _METHODS[method][1](experiment, shots, random)
-    weights = _by_outcome(outcomes, experiment.readout)
-    total = sum(weights.values())
-    probabilities = {bits: weight / total for bits, weight in weights.items()}
-    return Simulation(probabilities, method, weights if shots else None)
+        flat.check_angles("a simulation")
+        check_size(flat, program)
+        if program and named:
+            flat.pieces.append(decoding(program, steps_taken(flat, program), read))
+        experiment = Experiment(flat, read)
+        method, outcomes = Runner(experiment, program, shots, random, amplitudes).run(method)
+        read = experiment.readout
+        if outcomes.amplitudes is not None:
+            outcomes.amplitudes[:] *= cmath.exp(1j * experiment.global_phase)
+    outcomes = in_order(outcomes, read)
+    weights = _by_bits(outcomes, len(bits))
+    total = outcomes.weights.sum().item()
+    return Simulation(
+        {key: weight / total for key, weight in weights.items()},
+        method,
+        weights if shots else None,
+        _readings=_readings(outcomes, len(bits), named) if named or amplitudes else None,
+        _source=_source(flat, program) if program else None,
+    )
 
 
-def _chosen(experiment: Experiment, method: str) -> str:
-    """The fastest of the allowed methods that fits."""
-    names = list(_METHODS) if method == "auto" else [method]
-    costs: dict[str, Cost] = {name: _METHODS[name][0](experiment) for name in names}
-    # Aer sizes its widest statevector to the machine. Between legs there are up to four copies.
-    memory = 16 * 2 ** AerSimulator(method="statevector").num_qubits / 4
-    seconds = {name: cost.seconds for name, cost in costs.items() if cost.memory <= memory}
-    subject = f"simulating these {experiment.size:,} qubits and {experiment.gates.size:,} gates"
-    if not seconds:
-        raise LimitError(
-            f"{subject} needs more memory than this machine has: it has room for a state of "
-            f"{memory / 2**30:g} GiB. {_ADVICE}"
+def check_size(flat: Flat, program: Program | None) -> None:
+    """Refuse a circuit whose gates cannot be held at once."""
+    size = flat.size(MAX_GATES)
+    if size > MAX_GATES:
+        advice = other_ways(program, 2.0 ** min(program.problem.num_bits, 99)) if program else []
+        reason = f"the circuit has over {MAX_GATES:,} gates, too many to hold in memory"
+        raise LimitError(". ".join([reason, *advice]))
+    check_room(size * _BYTES_A_GATE, f"{size:,} gates")
+
+
+def in_order(outcomes: Outcomes, read: Sequence[int]) -> Outcomes:
+    """With a column for each entry of ``read``, 0 where that is -1, and with sorted rows."""
+    columns = {qubit: column for column, qubit in enumerate(outcomes.qubits)}
+    padded = np.pad(outcomes.values, ((0, 0), (0, 1)))
+    values = padded.take([columns.get(qubit, -1) for qubit in read], axis=1)
+    packed = np.packbits(values, axis=1)
+    order = np.lexsort(packed.T[::-1]) if packed.size else np.arange(len(values))
+    amplitudes = None if outcomes.amplitudes is None else outcomes.amplitudes[order]
+    return Outcomes(read, values[order], outcomes.weights[order], amplitudes)
+
+
+def _check_by_shot(
+    flat: Flat, noise: Any, shots: int | None, method: str, amplitudes: bool
+) -> None:
+    cause = "noise" if noise is not None else "control flow, such as if_test,"
+    if shots is None or method == PATHS or amplitudes:
+        raise OptionError(
+            f"a circuit with {cause} runs on Aer shot by shot: it needs {spelled('shots', 'N')}, "
+            f"and takes neither {spelled('method', PATHS)} nor amplitudes"
         )
-    quick = seconds.get("statevector", MAX_SECONDS) < _QUICK_SECONDS
-    best = "statevector" if quick else min(seconds, key=seconds.__getitem__)
-    if method == "auto" and seconds[best] > MAX_SECONDS:
-        raise LimitError(
-            f"{subject} may take {seconds[best] / 3600:.3g} hours; "
-            f'method="{best}" starts it all the same. {_ADVICE}'
-        )
-    return best
+    if flat.circuit.parameters or not flat.circuit.has_control_flow_op():
+        flat.check_angles("a simulation")
 
 
-def _by_outcome(outcomes: aer.Outcomes, readout: list[int]) -> dict[Outcome, Any]:
-    values = np.zeros((len(outcomes.values), len(readout)), np.uint8)
-    column = {qubit: column for column, qubit in enumerate(readout)}
-    values[:, [column[qubit] for qubit in outcomes.qubits]] = outcomes.values
-    return dict(sorted(zip(map(tuple, values.tolist()), outcomes.weights.tolist(), strict=True)))
+def _tuples(values: NDArray[np.uint8]) -> Iterator[Bits]:
+    if not values.shape[1]:
+        return iter([()] * len(values))
+    return struct.iter_unpack(f"{values.shape[1]}B", values.tobytes())
+
+
+def _by_bits(outcomes: Outcomes, size: int) -> dict[Bits, Any]:
+    """The weights, summed over the sorted rows that agree in their first ``size`` columns."""
+    values, weights = outcomes.values[:, :size], outcomes.weights
+    try:
+        check_room(len(values) * (_BYTES_AN_OUTCOME + 8 * size), f"{len(values):,} outcomes")
+    except LimitError as error:
+        raise LimitError(f"{error}: draw some of them with {spelled('shots')}") from None
+    if size < outcomes.values.shape[1]:
+        firsts = np.flatnonzero(np.append(True, (values[1:] != values[:-1]).any(axis=1)))
+        values, weights = values[firsts], np.add.reduceat(weights, firsts)
+    return dict(zip(_tuples(values), weights.tolist(), strict=True))
+
+
+def _readings(outcomes: Outcomes, size: int, named: dict[str, Register]) -> list[Reading]:
+    count = len(outcomes.values)
+    check_room(count * (_BYTES_A_READING + 8 * size + 100 * len(named)), f"{count:,} readings")
+    columns, start = [], size
+    for register in named.values():
+        stop = start + len(register.qubits)
+        columns.append(register.numbers(outcomes.values[:, start:stop]).tolist())
+        start = stop
+    chances = (outcomes.weights / outcomes.weights.sum()).tolist()
+    amplitudes = [None] * count if outcomes.amplitudes is None else outcomes.amplitudes.tolist()
+    rows = zip(_tuples(outcomes.values[:, :size]), chances, amplitudes, *columns, strict=True)
+    return [
+        Reading(bits, dict(zip(named, numbers, strict=True)), chance, amplitude)
+        for bits, chance, amplitude, *numbers in rows
+    ]
+
+
+def _source(flat: Flat, program: Program) -> Source:
+    """The threshold is that of the last oracle, brought to a value that the objective can have."""
+    routines = [
+        p.part for p in flat.pieces if isinstance(p, Placed) and isinstance(p.part, Routine)
+    ]
+    iterates = [routine for routine in routines if routine.name == "iterate"]
+    inner = [*routines, *(iterates[-1].forward if iterates else ())]
+    scores = [r.to_beat for r in inner if isinstance(r, Routine) and r.name == "S_F"]
+    threshold = program._form.value_of(scores[-1]) if scores and scores[-1] is not None else None
+    name = {"state_preparation": "preparation"}.get(flat.circuit.name, flat.circuit.name)
+    return Source(program, name, threshold, len(iterates) if name == "grover" else None)

@@ -12,7 +12,7 @@ import numpy as np
 from ...._gates.chunk import Chunk
 from ...product_states import PHASE, SIGN, UNIT, ProductStates, Words, run_gates, settle
 from ..memory import check_room
-from .heads import TOLERANCE, Amplitudes, Heads
+from .heads import TOLERANCE, UNREAD_TOLERANCE, Amplitudes, Heads
 from .sweep import Stretch, transpose
 from .tails import Tails
 
@@ -70,7 +70,7 @@ class _Block:
         self._head[:], self._tail[:] = head[:, None] * _ALL, square[self._slots]
         planes[SIGN], turns[PHASE], rotated[:] = 0, 0, False
         done, _, _ = run_gates(*self._gates, rotated[:0], *self._states, TOLERANCE, False)
-        settled = all(settle(*self._states, q, TOLERANCE) for q in np.flatnonzero(rotated))
+        settled = all(settle(*self._states, q, UNREAD_TOLERANCE) for q in rotated.nonzero()[0])
         if done < self._gates.size or not settled or (self._tail != square[self._slots]).any():
             return None
         bits = self._head[:, :1] & np.uint64(1)

@@ -16,9 +16,12 @@ from ..memory import check_room
 Indices = NDArray[np.int64]
 Amplitudes = NDArray[np.complex128]
 
-#: Turns this close, 1.1e-11 radians, are one angle. Rounding leaves about 1e-16 a gate.
-TOLERANCE = np.uint64(1 << 24)
-_ONE, _GRID, _PI = np.uint64(1), np.uint64(25), np.uint64(1 << 62)
+#: A qubit that is read within 9e-11 radians of 0 or 1 is that. Rounding leaves 1e-16 a gate.
+TOLERANCE = np.uint64(1 << 27)
+#: The same for one that is not read: far less, since wide Fourier registers hold tiny angles.
+UNREAD_TOLERANCE = np.uint64(1 << 16)
+# Turns are compared on a grid whose cells are centred on the angles of Fourier registers.
+_ONE, _GRID, _PI = np.uint64(1), np.uint64(28), np.uint64(1 << 62)
 _SCRAMBLE, _HALF_WORD = np.uint64(0x9E3779B97F4A7C15), np.uint64(32)
 GONE = -1
 
@@ -55,7 +58,7 @@ class Heads(NamedTuple):
         return Heads(self.bits.take(rows, 0), self.turns.take(rows, 0), self.rotated, scales)
 
     def measured(self, qubit: int) -> tuple[Heads, Amplitudes]:
-        """The heads with a rotated qubit at 0, and ``[row, value]``: its amplitudes with the factors."""
+        """The heads without a rotated qubit, and ``[row, value]``: its amplitudes, with factors."""
         (column,) = np.flatnonzero(self.rotated == qubit)
         rest = self._replace(rotated=np.where(self.rotated == qubit, GONE, self.rotated))
         amplitudes = np.empty((self.size, 2), complex)
@@ -69,7 +72,7 @@ class Heads(NamedTuple):
         return np.packbits(flags, bitorder="little").view(np.uint64)
 
     def classes(self, mask: Words, *, turns: bool = True) -> tuple[Indices, Indices]:
-        """Each row's class, by its bits within ``mask`` and its turns; and each class's first row."""
+        """Each row's class, by its turns and its bits in ``mask``; and each class's first row."""
         check_room(48 * self.size, f"{self.size:,} paths")
         columns = np.flatnonzero((self.rotated != GONE) & turns)
         table = np.zeros(2 << self.size.bit_length(), np.uint32)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ...._gates.chunk import Chunk, H
 from ...product_states import Flags
+from ..memory import check_room
 from .diagonal import run_diagonal
 from .heads import GONE, Amplitudes, Heads, copy_bits
 from .lookahead import planned, touches
@@ -120,7 +121,11 @@ class Superposition:
         Other qubits stay rotated, unless they are all that tells two paths apart.
         """
         state, real = copy.copy(self), [qubit for qubit in qubits if qubit >= 0]
-        for qubit in np.intersect1d(self.heads.rotated, real).tolist():
+        rotated = np.intersect1d(self.heads.rotated, real)
+        if self.paths == 1:
+            # Nothing can cancel, so the need is known before it arises.
+            check_room(2.0 ** min(len(rotated), 200) * 100, f"2^{len(rotated)} outcomes")
+        for qubit in rotated.tolist():
             state._split(qubit)
         state._unpark(list(state._parked))
         owners, firsts = state.heads.classes(state.heads.mask(real), turns=False)
@@ -128,6 +133,11 @@ class Superposition:
             owners, firsts = state.heads.classes(state.heads.mask(real), turns=False)
         amplitudes = state.heads.factors * state.tails.amplitudes
         return Leaves(state.heads.values(qubits), amplitudes, owners, firsts)
+
+    def reading_seconds(self, qubits: Sequence[int]) -> float:
+        """An estimate of what ``leaves`` will take."""
+        rotated = len(np.intersect1d(self.heads.rotated, qubits))
+        return rotated * _STOP_TIME + 2.0 ** min(rotated + 1, 200) * self.paths * _PATH_TIME
 
     def thin(self, count: int, random: np.random.Generator) -> None:
         """Keep ``count`` of the paths, drawn evenly. What is left is a sample, and no state."""

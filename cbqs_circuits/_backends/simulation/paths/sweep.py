@@ -23,7 +23,7 @@ from ...product_states import (
     unsettle,
 )
 from ..memory import check_room
-from .heads import GONE, TOLERANCE, Amplitudes, Heads, Indices
+from .heads import GONE, TOLERANCE, UNREAD_TOLERANCE, Amplitudes, Heads, Indices
 
 # The angles of a register then stay in the first-level cache.
 _BLOCK = 256
@@ -197,7 +197,7 @@ def _advance(
     )
     for qubit in range(len(rotated)):
         if rotated[qubit]:
-            settle(planes, turns, rotated, qubit, TOLERANCE)
+            settle(planes, turns, rotated, qubit, UNREAD_TOLERANCE)
     return done, culprit
 
 

@@ -1,0 +1,168 @@
+"""Choosing a method and running it, or saying truly why not and what would do."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from functools import cached_property
+
+import numpy as np
+
+from ..._support.errors import LimitError, OptionError, spelled
+from ..._support.progress import progress_bar
+from ..._synthesis.program import Program
+from . import aer
+from .advice import other_ways, smaller_layout
+from .experiment import Experiment, Outcomes, entangled_outcome
+from .memory import check_room, room
+from .paths.superposition import Superposition
+from .paths.survey import Survey, survey
+
+PATHS, STATEVECTOR, MATRIX_PRODUCT = METHODS = ("paths", "statevector", "matrix_product_state")
+MAX_AER_GATES = 2_000_000
+MAX_SECONDS = 3600
+# Below this, the statevector's five more digits are worth the wait.
+_QUICK_SECONDS = 0.2
+# Once there are this many paths, it is worth looking ahead for whether they will fit.
+_MANY_PATHS = 1 << 15
+# With bonds this wide, Aer takes minutes for each gate.
+_HOPELESS_BOND = 1 << 12
+_MODEST_BOND = 1 << 7
+
+
+class _Slower(Exception):
+    """The paths have taken so long that Aer is the quicker."""
+
+
+class Runner:
+    """Runs one experiment. ``program`` serves only to give advice."""
+
+    def __init__(
+        self,
+        experiment: Experiment,
+        program: Program | None,
+        shots: int | None,
+        random: np.random.Generator,
+        amplitudes: bool,
+    ) -> None:
+        self._experiment, self._program = experiment, program
+        self._shots, self._random, self._amplitudes = shots, random, amplitudes
+        self._failures: dict[str, str] = {}
+
+    def run(self, method: str) -> tuple[str, Outcomes]:
+        """The method that ran, and its outcomes."""
+        if self._amplitudes and method == MATRIX_PRODUCT:
+            raise OptionError(f"for amplitudes, take {spelled('method', PATHS)} or the statevector")
+        if not self._experiment.read and not self._amplitudes:
+            nothing = Outcomes([], np.zeros((1, 0), np.uint8), np.array([self._shots or 1]))
+            return PATHS if method == "auto" else method, nothing
+        if method != "auto":
+            return self._attempt(method) or self._refuse()
+        # How paths interfere is not known ahead, so they get as long as Aer would need.
+        name, seconds = self._quickest_on_aer()
+        result = self._attempt(PATHS, seconds if seconds <= MAX_SECONDS else math.inf)
+        if result is None and seconds <= MAX_SECONDS:
+            result = self._attempt(name)
+        return result or self._refuse()
+
+    def _attempt(self, method: str, seconds: float = math.inf) -> tuple[str, Outcomes] | None:
+        try:
+            with suppress(_Slower):
+                return method, self._paths(seconds) if method == PATHS else self._on_aer(method)
+        except LimitError as error:
+            self._failures[method] = str(error)
+        except MemoryError:
+            self._failures[method] = "the machine ran out of memory"
+        return None
+
+    def _paths(self, seconds: float) -> Outcomes:
+        experiment, read = self._experiment, self._experiment.read
+        state, done, surveyed = Superposition(experiment.size, read, experiment.choices), 0, False
+        with progress_bar("simulating", experiment.gates.size, "gate") as bar:
+            for position, _ in state.stops(experiment.gates):
+                bar.update(position - done)
+                done = position
+                if state.seconds > seconds:
+                    raise _Slower
+                if state.paths > _MANY_PATHS and not surveyed:
+                    self._survey.check()
+                    surveyed = True
+        if state.seconds + state.reading_seconds(read) > seconds:
+            raise _Slower
+        leaves = state.leaves(read)
+        if self._amplitudes and len(leaves.firsts) < len(leaves.values):
+            raise entangled_outcome()
+        amplitudes = leaves.amplitudes if self._amplitudes else None
+        return Outcomes(read, *leaves.probabilities(), amplitudes).drawn(self._shots, self._random)
+
+    def _on_aer(self, method: str) -> Outcomes:
+        if reason := self._obstacle(method):
+            raise LimitError(reason)
+        if method == STATEVECTOR:
+            return aer.statevector(self._experiment, self._shots, self._random, self._amplitudes)
+        if self._experiment.choices and self._survey.paths > _HOPELESS_BOND:
+            # The bits end up side by side, and that cut has a bond for each state of the rest.
+            experiment = self._experiment
+            wide = survey(experiment.gates, experiment.size, experiment.choices, 4 * _HOPELESS_BOND)
+            if wide.variety > _HOPELESS_BOND:
+                raise LimitError(
+                    f"Aer's matrix product state would have bonds of over {wide.variety:,}, at "
+                    "which a gate takes minutes and gigabytes of memory"
+                )
+        return aer.matrix_product_state(self._experiment, self._shots, self._random)
+
+    def _obstacle(self, method: str) -> str | None:
+        """What is sure to stop one of Aer's methods, found without running any gate."""
+        experiment = self._experiment
+        if experiment.gates.size > MAX_AER_GATES:
+            return f"the circuit has over {MAX_AER_GATES:,} gates, too many for Aer"
+        if method == STATEVECTOR:
+            memory = experiment.statevector_cost().memory * (2 if self._amplitudes else 1)
+            try:
+                check_room(memory, f"a statevector of {experiment.size:,} qubits")
+            except LimitError as error:
+                return str(error)
+        return None
+
+    def _quickest_on_aer(self) -> tuple[str, float]:
+        """The method and its seconds, which are infinite if neither is sure to fit."""
+        times = {STATEVECTOR: math.inf}
+        if not self._obstacle(STATEVECTOR):
+            times[STATEVECTOR] = self._experiment.statevector_cost().seconds
+        slow = times[STATEVECTOR] > _QUICK_SECONDS
+        if slow and not self._amplitudes and not self._obstacle(MATRIX_PRODUCT):
+            cost = self._experiment.matrix_product_cost()
+            times[MATRIX_PRODUCT] = cost.seconds if cost.memory <= room() else math.inf
+        return min(times.items(), key=lambda item: item[1])
+
+    @cached_property
+    def _survey(self) -> Survey:
+        return survey(self._experiment.gates, self._experiment.size, self._experiment.choices)
+
+    def _refuse(self) -> tuple[str, Outcomes]:
+        reasons = "; ".join(self._failures.values())
+        raise LimitError(". ".join([reasons, *self._advice()]))
+
+    def _advice(self) -> list[str]:
+        advice, untried = [], [name for name in METHODS if name not in self._failures]
+        if any("outcomes: draw" in reason for reason in self._failures.values()):
+            return advice
+        if PATHS in untried and self._survey.memory <= room():
+            count = f"{self._survey.paths:,.0f}"
+            advice.append(f"Use {spelled('method', PATHS)}: it branches into about {count} paths")
+        elif STATEVECTOR in untried and not self._obstacle(STATEVECTOR):
+            seconds = self._experiment.statevector_cost().seconds
+            wait = f", and may take {seconds / 3600:.3g} hours" * (seconds > MAX_SECONDS)
+            advice.append(f"{spelled('method', STATEVECTOR)} fits{wait}")
+        elif (
+            MATRIX_PRODUCT in untried
+            and not self._obstacle(MATRIX_PRODUCT)
+            and (not self._experiment.choices or self._survey.variety < _MODEST_BOND)
+        ):
+            name = spelled("method", MATRIX_PRODUCT)
+            advice.append(f"{name} may run it, if the entanglement stays low")
+        if self._program is None:
+            return advice
+        if STATEVECTOR in self._failures and self._experiment.gates.size <= MAX_AER_GATES:
+            advice += smaller_layout(self._program)
+        return advice + other_ways(self._program, self._survey.paths)
