@@ -58,9 +58,10 @@ def test_noise_gives_wrong_outcomes_but_no_wrong_result():
     assert all(problem.is_feasible(incumbent.bits) for incumbent in result.incumbents)
 
 
+@pytest.mark.filterwarnings("ignore:Qiskit backend")
 def test_a_pass_manager_takes_the_rounds_to_a_device():
     line = [[q, q + 1] for q in range(11)]
-    backend = GenericBackendV2(12, ["cz", "rz", "sx"], coupling_map=line, noise_info=False, seed=0)
+    backend = GenericBackendV2(12, ["cz", "rz", "sx"], coupling_map=line, seed=0, noise_info=False)
     passes = generate_preset_pass_manager(1, backend, seed_transpiler=0)
     sampler = BackendSamplerV2(backend=backend, options={"seed_simulator": 1})
     options = {"algorithm": "qsearch", "start": [1, 0, 0], "bias": 0, "budget": 10}

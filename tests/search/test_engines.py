@@ -1,4 +1,4 @@
-"""The three engines draw from the same distribution."""
+"""The engines draw from the same distribution."""
 
 from collections import Counter
 from dataclasses import replace
@@ -10,11 +10,11 @@ import cbqs_circuits as cbqs
 from cbqs_circuits._model.branching import Rule
 from cbqs_circuits._model.normal import normal_form
 from cbqs_circuits._search.clock import Clock
-from cbqs_circuits._search.engines import aer
+from cbqs_circuits._search.engines import aer, circuits
 from cbqs_circuits._search.engines.choice import Instance
 from cbqs_circuits._search.engines.goal import Goal
 from cbqs_circuits._search.settings import Settings
-from tests.search.cases import knapsack, rule_distribution
+from tests.search.cases import TEXTBOOK, knapsack, rule_distribution
 
 ROUNDS = 1000
 SETTINGS = Settings("exact", "two-stage", False, 1, 1.0, (2, 0, 1), "narrow", "fixed", 1, 1e-9)
@@ -42,7 +42,7 @@ def instance_of(problem, engine, **options):
     return Instance(problem, form, settings, np.random.default_rng(0), Clock(None))
 
 
-@pytest.mark.parametrize("engine", ["aer", "exact", "sampling"])
+@pytest.mark.parametrize("engine", ["aer", "exact", "paths", "sampling"])
 @pytest.mark.parametrize(
     ("make", "threshold", "by_violation"),
     [(sums, None, False), (sums, -2, True), (products, 0, False)],
@@ -60,10 +60,35 @@ def test_marked_outcomes_have_the_rule_s_frequencies(engine, make, threshold, by
         success = 1 - (1 - total) ** (4 * j * j + 1) if engine == "sampling" else amplified
         outcomes = (instance.engine.measure(j) for _ in range(ROUNDS))
         counts = Counter(tuple(bits.tolist()) for bits in outcomes if bits is not None)
-        assert counts.keys() <= (prepared if engine == "aer" else marked).keys()
+        assert counts.keys() <= (prepared if engine in ("aer", "paths") else marked).keys()
         for bits, chance in marked.items():
             expected = ROUNDS * success * chance / total
             assert abs(counts[bits] - expected) < 4 * expected**0.5 + 1
+
+
+@pytest.mark.parametrize("engine", ["aer", "exact", "paths"])
+def test_each_goal_has_its_own_bias_and_pruning(engine, monkeypatch):
+    monkeypatch.setattr(circuits, "_KEPT_OUTCOMES", 2**14 if engine == "aer" else 1)
+    instance = instance_of(cbqs.problems.knapsack([1, 2, 1], [1, 1, 1], 3), engine)
+    reference, frozen = np.zeros(3, bool), np.full(3, np.inf)
+    # Pruning by the objective forces the way to the optimum, even with every bit frozen.
+    for beat in (False, True, False):
+        instance.engine.aim(Goal(reference, 3, bias=frozen, beat=beat))
+        bits = instance.engine.measure(1)
+        assert (bits is not None and instance.point(bits).score == 4) == beat
+
+
+@pytest.mark.parametrize("engine", ["exact", "paths"])
+def test_a_tour_of_36_bits_is_solved_on_its_few_leaves(engine):
+    problem = cbqs.read(TEXTBOOK / "tsp-6.lp")
+    result = cbqs.solve(problem, engine, target=235 if engine == "exact" else 10**6)
+    assert problem.is_feasible(result.values)
+    assert (result.stopped, result.incumbents[0].stage) == ("target", "violation")
+
+
+def test_too_many_paths_are_refused():
+    with pytest.raises(cbqs.LimitError, match="too many to run its gates on"):
+        cbqs.solve(cbqs.problems.paper_benchmark(40), "paths")
 
 
 def test_a_round_that_finds_nothing_draws_all_its_samples():

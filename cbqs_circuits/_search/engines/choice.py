@@ -20,6 +20,7 @@ from .aer import AerEngine
 from .device import DeviceEngine, check_sampler
 from .exact import ExactEngine
 from .goal import Engine, Goal
+from .paths import PathsEngine
 from .sampling import SamplingEngine
 from .tree import estimated_leaves, most_leaves
 
@@ -28,7 +29,7 @@ _AUTO_EXACT_BITS, _AUTO_EXACT_WIDE_BITS = 20, 16
 # The leaves up to which the search by violation may branch on, where every gate is simulated.
 _BRANCHING_PATHS = 2**16
 
-_ON_CIRCUITS = {"aer": AerEngine, "sampler": DeviceEngine}
+_ON_CIRCUITS = {"aer": AerEngine, "paths": PathsEngine, "sampler": DeviceEngine}
 
 
 def settled(problem: Problem, form: NormalForm, settings: Settings, _: Clock) -> Settings:

@@ -19,6 +19,8 @@ from .goal import Goal
 
 #: The problem's bits, a row for each outcome, and the outcomes' probabilities.
 Outcomes = tuple[NDArray[Any], NDArray[np.float64]]
+# Of a larger distribution only this many shots are kept. One of those is still a shot of it.
+_KEPT_OUTCOMES = 2**14
 
 
 class CircuitEngine(ABC):
@@ -66,9 +68,15 @@ class SimulatedEngine(CircuitEngine):
     def _shot(self, iterations: int) -> ArrayLike:
         while len(self._after) <= iterations:
             self._clock.check()
-            self._after.append(next(self._coming))
-        bits, chances = self._after[iterations]
-        return bits[self._random.choice(len(chances), p=chances / chances.sum())]
+            outcomes = next(self._coming)
+            if len(outcomes[0]) > _KEPT_OUTCOMES:
+                outcomes = self._drawn(outcomes, _KEPT_OUTCOMES), np.ones(_KEPT_OUTCOMES)
+            self._after.append(outcomes)
+        return self._drawn(self._after[iterations], None)
+
+    def _drawn(self, outcomes: Outcomes, count: int | None) -> NDArray[Any]:
+        bits, chances = outcomes
+        return bits[self._random.choice(len(chances), count, p=chances / chances.sum())]
 
     @abstractmethod
     def _simulated(self, first: QuantumCircuit, iterate: QuantumCircuit) -> Iterator[Outcomes]:
