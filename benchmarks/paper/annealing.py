@@ -19,6 +19,7 @@ import cbqs_circuits as cbqs
 from cbqs_circuits._support.jit import kernel
 
 from .instance import Instance, bit_text, exact_objective
+from .stock_annealing import stock_anneal
 
 
 class Tuning(NamedTuple):
@@ -65,6 +66,13 @@ def annealer_run(*, n: int, seed: int, time_limit: float | None, steps: int = 0)
         return {"bits": bits, "objective": [f.objective for f in found[-1:]]}
     seconds = [round(f.seconds, 5) for f in found]
     return {"bits": bits, "objective": [f.objective for f in found], "seconds": seconds}
+
+
+def annealing_run(*, n: int, seed: int, steps: int, schedule: str) -> dict[str, Any]:
+    """The paper's own baseline, ``simanneal``. Stored runs know it by this module's name."""
+    problem = cbqs.problems.paper_benchmark(n, seed)
+    bits = stock_anneal(Instance.of(problem), seed, steps, schedule)
+    return {"objective": None if bits is None else exact_objective(problem, bits), "bits": bits}
 
 
 def anneal(

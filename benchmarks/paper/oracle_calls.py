@@ -11,10 +11,11 @@ from typing import Any
 from cbqs_circuits._support.tables import Table
 
 from ..campaign import Record, Run
+from .annealing import annealing_run
 from .command import Options, count, parser_for, produce, results, rounded, solver_runs
 from .estimates import branch_and_bound_calls, grover_calls, nested_run
 from .search import search_run
-from .stock_annealing import SCHEDULES, annealing_run
+from .stock_annealing import SCHEDULES
 from .supervision import solver_run
 
 SIZES = [10, 20, 30, 50, 70, 90, 110, 130, 150]

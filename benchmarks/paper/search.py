@@ -12,6 +12,7 @@ from .instance import bit_text, exact_objective
 #: The ways to price an iterate: the paper's formula, and the layouts whose circuits are counted.
 PRICINGS = ("formula", "balanced", "shallow")
 
+_PAPER = "two-stage"
 _ENDLESS_BUDGET = 10**15
 _RATE_SECONDS = 1.0
 
@@ -22,7 +23,7 @@ def search_run(*, n: int, seed: int, time_limit: float | None, threads: int) -> 
     Without ``time_limit`` it runs once, until its budget is spent.
     """
     problem = cbqs.problems.paper_benchmark(n, seed)
-    result = cbqs.solve(problem, "sampling", seed, time_limit, threads=threads)
+    result = cbqs.solve(problem, "sampling", seed, time_limit, algorithm=_PAPER, threads=threads)
     if result.stopped == "interrupt":
         raise KeyboardInterrupt
     found = [i for i in result.incumbents if time_limit is None or i.seconds <= time_limit]
@@ -45,9 +46,8 @@ def search_run(*, n: int, seed: int, time_limit: float | None, threads: int) -> 
 def _rate(problem: cbqs.Problem, start: tuple[int, ...], seed: int, threads: int) -> int:
     """Samples a second around a good solution, where the search does little but sample."""
     limit = _RATE_SECONDS * max(1, problem.num_bits / 500)
-    result = cbqs.solve(
-        problem, "sampling", seed, limit, start=start, budget=_ENDLESS_BUDGET, threads=threads
-    )
+    options: dict[str, Any] = {"algorithm": _PAPER, "budget": _ENDLESS_BUDGET, "threads": threads}
+    result = cbqs.solve(problem, "sampling", seed, limit, start=start, **options)
     return round(result.samples / (result.seconds - result.incumbents[0].seconds))
 
 

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import random
 import threading
-from typing import Any
 
 import numpy as np
 
-import cbqs_circuits as cbqs
 from cbqs_circuits._support.extras import require
 
-from .instance import Instance, bit_text, exact_objective
+from .instance import Instance, bit_text
 
 SCHEDULES = ("default", "scaled")
 
@@ -21,14 +19,12 @@ _PENALTY = 2
 _GENERATOR = threading.Lock()
 
 
-def annealing_run(*, n: int, seed: int, steps: int, schedule: str) -> dict[str, Any]:
+def stock_anneal(instance: Instance, seed: int, steps: int, schedule: str) -> str | None:
     """The best feasible assignment that a walk of single flips from all zeros proposes.
 
     The "default" schedule has simanneal's temperatures. "scaled" multiplies them so that the
     first is the profit of an average variable.
     """
-    problem = cbqs.problems.paper_benchmark(n, seed)
-    instance = Instance.of(problem)
 
     class Annealer(Walk, require("simanneal", "benchmarks").Annealer):
         copy_strategy, updates = "method", 0
@@ -36,13 +32,12 @@ def annealing_run(*, n: int, seed: int, steps: int, schedule: str) -> dict[str, 
     annealer = Annealer(instance)
     annealer.steps = steps
     if schedule == "scaled":
-        scale = int(instance.profits.sum()) / n / annealer.Tmax
+        scale = int(instance.profits.sum()) / instance.size / annealer.Tmax
         annealer.Tmax, annealer.Tmin = annealer.Tmax * scale, annealer.Tmin * scale
     with _GENERATOR:
         random.seed(seed)
         annealer.anneal()
-    bits = annealer.best_bits
-    return {"objective": None if bits is None else exact_objective(problem, bits), "bits": bits}
+    return annealer.best_bits
 
 
 class Walk:

@@ -14,7 +14,7 @@ from benchmarks.paper import annealing, estimates, supervision
 from benchmarks.paper.instance import Instance, exact_objective
 from benchmarks.paper.search import cycles_run
 from benchmarks.paper.solvers import SOLVERS, _completed, _linearise, is_refusal
-from benchmarks.paper.stock_annealing import Walk, annealing_run
+from benchmarks.paper.stock_annealing import Walk
 
 SIZE = 9
 PROBLEM = cbqs.problems.paper_benchmark(SIZE, 1)
@@ -103,7 +103,9 @@ def test_the_walk_keeps_its_sums():
 
 def test_annealing_is_seeded_and_finds_a_small_optimum():
     pytest.importorskip("simanneal")
-    first, second = (annealing_run(n=SIZE, seed=1, steps=20_000, schedule="scaled") for _ in "12")
+    first, second = (
+        annealing.annealing_run(n=SIZE, seed=1, steps=20_000, schedule="scaled") for _ in "12"
+    )
     assert first == second
     assert first["objective"] == OPTIMUM
 
