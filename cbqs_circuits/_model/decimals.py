@@ -108,7 +108,7 @@ def _width(stated: Statement, table: VariableTable) -> int:
     )
     scale = math.lcm(function.denominator, bound.denominator, *scales)
     low, high = function.bounds(table.variables)
-    return int(max(abs(high - bound), abs(low - bound)) * scale).bit_length() + 1
+    return int(max(high - bound, bound - low) * scale).bit_length() + 1
 
 
 def _called(name: str | None) -> str:

@@ -74,7 +74,8 @@ class Grid(NamedTuple):
         parts[gap : gap + 1] = [slice(None)] * unused
         if unused < 0 or any(part is ... for part in parts):
             raise IndexError
-        remaining, positions, axes, lists = iter(self.axes), [], [], []
+        remaining, positions, lists = iter(self.axes), [], []
+        axes: list[Labels | None] = []
         for part in parts:
             labels = None if part is None else next(remaining)
             position = _position(labels, part)

@@ -10,7 +10,7 @@ import numpy as np
 from .mistakes import ModelTypeError
 
 # Each function's method on its first operand, and on its second.
-_UFUNCS = {
+_UFUNCS: dict[Any, tuple[str, str]] = {
     np.add: ("__add__", "__radd__"),
     np.subtract: ("__sub__", "__rsub__"),
     np.multiply: ("__mul__", "__rmul__"),

@@ -92,7 +92,7 @@ class Precision(NamedTuple):
         new = Function(Polynomial.collect(constant, groups), scale).reduced()
         new_bound = _to_scale(bound or 0, scale)
         shift = new_bound - (bound or 0)
-        error = max(abs(end - shift) for end in new.plus(old, -1).bounds(variables))
+        error = max(absolute(end - shift) for end in new.plus(old, -1).bounds(variables))
         products = []
         for term in function.products:
             product, its_error = self._product(term, scale)
@@ -109,7 +109,7 @@ class Precision(NamedTuple):
 
     def _scale(self, function: Function, bound: Exact | None) -> int:
         """The denominator of the row's numbers once they are rounded."""
-        steps = self._steps(largest_coefficient(function) or abs(bound or 0))
+        steps = self._steps(largest_coefficient(function) or absolute(bound or 0))
         if self.bits is None and bound is None:
             return steps
         others = [bound or 0, function.constant, *(term.coefficient for term in function.products)]
@@ -122,20 +122,29 @@ class Precision(NamedTuple):
 
     def _product(self, term: ProductTerm, scale: int) -> tuple[ProductTerm, Exact]:
         coefficient = _to_scale(term.coefficient, scale)
-        size, error, factors = abs(term.coefficient), abs(coefficient - term.coefficient), []
+        size, error, factors = (
+            absolute(term.coefficient),
+            absolute(coefficient - term.coefficient),
+            [],
+        )
         for old, monomial in term.factors:
-            steps = self._steps(abs(old))
+            steps = self._steps(absolute(old))
             new = old if self.bits and old.denominator <= steps else _to_scale(old, steps)
-            error = max(error, abs(new) * error + size * abs(new - old))
-            size *= max(abs(old), 1)
+            error = max(error, absolute(new) * error + size * absolute(new - old))
+            size *= max(absolute(old), 1)
             factors.append((new, monomial))
         return ProductTerm(coefficient, tuple(factors)), error
+
+
+def absolute(number: Exact) -> Exact:
+    """``abs``, which type checkers take to lose the type."""
+    return -number if number < 0 else number
 
 
 def largest_coefficient(function: Function) -> Exact:
     sizes = [int(np.abs(group.weights).max()) for group in function.numerator.groups]
     in_sum = Fraction(max(sizes, default=0), function.denominator)
-    return max([in_sum, *(abs(term.coefficient) for term in function.products)])
+    return max([in_sum, *(absolute(term.coefficient) for term in function.products)])
 
 
 def _numbers(function: Function, others: list[Exact]) -> Iterator[Exact]:
@@ -151,7 +160,7 @@ def _simple_scale(numbers: Iterator[Exact], steps: int) -> int | None:
         near = Fraction(number).limit_denominator(_SIMPLE)
         scale = math.lcm(scale, near.denominator)
         tolerance = min(_NEARNESS / near.denominator**2, Fraction(1, 2 * steps))
-        if scale > steps or abs(near - number) > tolerance:
+        if scale > steps or absolute(near - number) > tolerance:
             return None
     return scale
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -49,7 +49,7 @@ class Values(dict[str, Any]):
             return super().__getitem__(key)
         if isinstance(key, list):
             return [self[each] for each in key]
-        if not isinstance(key, Hashable):
+        if type(key).__hash__ is None:
             raise ModelLookupError("values take a name, an expression or a Vector as their key")
         return super().__getitem__(key)
 

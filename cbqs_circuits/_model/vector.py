@@ -90,7 +90,7 @@ class Vector(Operand):
     @property
     def labels(self) -> tuple[tuple[Any, ...] | None, ...]:
         """For each axis its labels, or ``None``."""
-        return tuple(axis and axis.items for axis in self._grid.axes)
+        return tuple(axis.items if axis else None for axis in self._grid.axes)
 
     @property
     def T(self) -> Vector:

@@ -18,7 +18,7 @@ from ._tables import assignment, portfolio, travelling_salesperson
 
 
 def random_problem(family: str, n: int, seed: int = 0) -> Problem:
-    """A feasible problem of size ``n``, the same for the same seed.
+    """A problem of size ``n``, the same for the same seed.
 
     Args:
         family: "assignment", "graph_colouring", "paper_benchmark", "portfolio",
