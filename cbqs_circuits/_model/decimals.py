@@ -116,8 +116,8 @@ def _called(name: str | None) -> str:
 
 
 def _users_level() -> int:
-    """The stack level of the first caller outside this package."""
-    package, frame, level = __name__.partition(".")[0], inspect.currentframe(), 0
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == package:
+    """The stack level of the first caller outside this package and its decorators."""
+    ours, frame, level = (__name__.partition(".")[0], "contextlib"), inspect.currentframe(), 0
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ours:
         frame, level = frame.f_back, level + 1
     return level

@@ -48,7 +48,7 @@ def test_one_warning_names_the_row_the_cost_and_the_remedy():
 
 
 def test_thirds_are_warned_of_and_rounding_mends_them():
-    (warning,) = caught(lambda: cbqs.compile(thirds()))
+    (warning,) = caught(lambda: cbqs.solve(thirds(), budget=1))
     assert "'whole'" in str(warning.message) and "Fraction(1, 3)" in str(warning.message)
     assert not thirds().is_feasible([1, 1, 1])
     assert thirds().rounded(digits=2).is_feasible([1, 1, 1])
