@@ -223,7 +223,11 @@ class Comparison:
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __neg__ = refusal(
         "a constraint is no number: add a binary b, and the constraint with only_if=b"
     )
-    __le__ = __ge__ = __lt__ = __gt__ = refusal("a constraint cannot be compared again")
+    # Left to Python, == would give False, which add_constraint takes for an impossible row.
+    __le__ = __ge__ = __lt__ = __gt__ = __eq__ = __ne__ = refusal(
+        "a constraint cannot be compared again: use only_if=, or logic on binaries"
+    )
+    __hash__ = object.__hash__
 
     def __invert__(self) -> Expression:
         return joined("xor", [self, True])

@@ -290,7 +290,7 @@ class Comparisons(list[Comparison]):
     """One constraint for each element of an array, row by row."""
 
     __bool__ = Comparison.__bool__
-    __le__ = __ge__ = __lt__ = __gt__ = Comparison.__le__
+    __le__ = __ge__ = __lt__ = __gt__ = __eq__ = __ne__ = Comparison.__le__
     __sub__ = __rsub__ = __mul__ = __rmul__ = __neg__ = Comparison.__neg__
 
     def __init__(self, grid: Grid) -> None:

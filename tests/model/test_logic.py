@@ -179,6 +179,8 @@ def test_an_array_gives_each_constraint_its_condition():
         (lambda p, x, k: p.add_constraint(k <= 1, only_if=x), r"\.all\(\) or \.any\(\)"),
         (lambda p, x, k: p.add_constraint(k <= 1, only_if=cbqs.Problem().binary("z")), "different"),
         (lambda p, x, k: p.add_constraint([k <= 1, cbqs.product([(2, x[0])]) != 2]), "no product"),
+        (lambda p, x, k: p.add_constraint((k == 1) == (x[0] == 1)), "compared again"),
+        (lambda p, x, k: p.add_constraint((x == 1) != 0), "compared again"),
         (lambda p, x, k: p.add_constraint(x), "write x == 1"),
         (lambda p, x, k: reduce(lambda f, _: (f | x[0]) & x[1], range(999), x[0]), "levels"),
     ],
