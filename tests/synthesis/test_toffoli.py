@@ -113,7 +113,7 @@ def quadratic(n, least, most, density=1.0, scale=1):
         ((12, -5, 50, 1, 3**45), {}, {"windows"}),
         ((40, 1, 100, 0.2), {"max_qubits": 400}, set()),
         ((48, 1024, 1030, 0.999), {}, {"windows", "ones"}),
-        ((48, 64, 64), {"max_qubits": 400}, set()),
+        ((64, 1, 1), {}, {"ones"}),
     ],
     ids=str,
 )
@@ -125,7 +125,7 @@ def test_programs_with_windows_and_deferred_sums(problem, options, registers):
 
 def test_the_benchmark_at_100_bits():
     found = cbqs.resources(cbqs.compile(paper_benchmark(100), "toffoli").iterate(26_000_000))
-    assert found.qubits <= 1600 and found.paid_toffolis <= 92_000 and found.gates["ccx"] <= 180_000
+    assert found.qubits <= 2010 and found.paid_toffolis <= 89_000 and found.gates["ccx"] <= 175_000
 
 
 def test_more_qubits_buy_fewer_toffolis():

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..assembly import Assembly
 from ..fitting import Fitter
@@ -18,7 +19,7 @@ from ..ranges import Ranges, RowRanges
 from ..row import RowCircuit
 from .centring import Share, share_of
 from .deferral import Deferral, deferral
-from .heap import Indices
+from .heap import Indices, set_bits
 from .preparation import WindowedLayout, WindowedPreparation, by_carry_save
 from .pricing import Floats, LinearTerms
 from .windows import product_count
@@ -38,7 +39,7 @@ def _fit(fitter: Fitter, bare: WindowedLayout, max_qubits: int | None) -> Assemb
     planner = _Planner(fitter.ranges)
     if max_qubits is None:
         spare = int(_SPARE_PER_BIT * fitter.ranges.size)
-        return fitter.assemble(planner.layout(bare, spare, min(spare, planner.natural_room)))
+        return fitter.assemble(planner.layout(bare, spare, planner.usual_room(spare)))
     spare, width = max_qubits - planner.fixed, math.inf
     while spare > planner.least_room:
         assembly = fitter.assemble(planner.layout(bare, spare, min(spare, _MOST_ROOM)))
@@ -69,6 +70,10 @@ TOFFOLI = WindowedLayout(
 )
 
 
+#: Each with the Toffolis of the additions that it would replace.
+_Deferrals = list[tuple[Deferral, int]]
+
+
 class _Option(NamedTuple):
     #: For windows and for the partial sums of one step.
     qubits: float
@@ -85,20 +90,23 @@ class _Planner:
         self._size, self._rows = ranges.size, [row for row in kept if row.steps]
         self.fixed = ranges.size + sum(row.width for row in self._rows)
         self._adders = 2 * max((row.width for row in self._rows), default=0)
-        found = self._shares(centre=True)
+        found, self._plain = self._shares(centre=True), self._shares(centre=False)
         counting = ranges.size * ranges.size.bit_length()
         self._counts_ones = sum(share.saving for share, *_ in found) > counting
         if not self._counts_ones:
-            found = self._shares(centre=False)
+            found = self._plain
         self._terms = LinearTerms([share.terms for share, *_ in found]) if found else None
+        self._means = np.array([2 * t.bit_length() * bool(share.mean) for share, _, t, _ in found])
         places = np.array([place for _, *place in found], np.int64).reshape(-1, 3)
-        self._indices, self._steps, self._checked = places.T
+        self._indices, self._steps, self._checked = places[:, 0], places[:, 1], places[:, 2] == 1
 
-    @cached_property
-    def natural_room(self) -> int:
-        """About the qubits that adding one step's cost by its set bits would take."""
-        terms = self._terms
-        return 2 * int(np.bincount(terms.owners, terms.set_bits).max(initial=0)) if terms else 0
+    def usual_room(self, spare: int) -> int:
+        """What the checked steps take anyway, or else one step's cost, added by its set bits."""
+        if not self._terms:
+            return 0
+        longest = max(self._plain, key=lambda found: len(found[0].terms.weights))[0].terms.weights
+        by_set_bits = 1.4 * np.count_nonzero(set_bits(longest))
+        return int(min(max(self._best([], spare, self._checked).qubits, by_set_bits), spare))
 
     @cached_property
     def least_room(self) -> int:
@@ -108,26 +116,30 @@ class _Planner:
         return max(math.isqrt(terms), int(self._held(ands)))
 
     def layout(self, bare: WindowedLayout, spare: int, room: int) -> WindowedLayout:
-        deferrals = list(self._deferrals(room)) if room >= _LEAST_ROOM else []
-        options = [self._option(np.empty(0, np.int64), deferrals, spare)]
-        for size in _WINDOWS if self._terms else ():
-            options.append(self._option(self._starts(size), deferrals, spare))
-            fewer, more = options[-2].qubits, options[-1].qubits
-            if size > _WINDOWS[0] and fewer <= spare < more:
-                # Early bits serve the most steps, so theirs are the larger windows.
-                cut = int(self._size * (spare - fewer) / (more - fewer)) // size * size
-                starts = np.r_[0:cut:size, cut : self._size : size - 1]
-                options.append(self._option(starts, deferrals, spare))
-        best, *wider = sorted(options, key=lambda option: option.qubits)
-        for option in wider:
-            if option.qubits <= spare and option.toffolis < (1 - _WORTH) * best.toffolis:
-                best = option
+        best = self._best(list(self._deferrals(room)), spare, np.ones_like(self._checked))
         return replace(
             bare,
             windows=tuple(best.starts.tolist()),
             deferrals=best.deferrals,
             counts_ones=self._counts_ones,
         )
+
+    def _best(self, deferrals: _Deferrals, spare: int, costs: NDArray[np.bool_]) -> _Option:
+        """The fewest Toffolis for these costs within ``spare``, or else the fewest qubits."""
+        options = [self._option(np.empty(0, np.int64), deferrals, spare, costs)]
+        for size in _WINDOWS if self._terms else ():
+            options.append(self._option(self._starts(size), deferrals, spare, costs))
+            fewer, more = options[-2].qubits, options[-1].qubits
+            if size > _WINDOWS[0] and fewer <= spare < more:
+                # Early bits serve the most steps, so theirs are the larger windows.
+                cut = int(self._size * (spare - fewer) / (more - fewer)) // size * size
+                starts = np.r_[0:cut:size, cut : self._size : size - 1]
+                options.append(self._option(starts, deferrals, spare, costs))
+        best, *wider = sorted(options, key=lambda option: option.qubits)
+        for option in wider:
+            if option.qubits <= spare and option.toffolis < (1 - _WORTH) * best.toffolis:
+                best = option
+        return best
 
     def _starts(self, size: int) -> Indices:
         return np.arange(0, self._size, size)
@@ -147,11 +159,12 @@ class _Planner:
         ]
 
     def _deferrals(self, room: int) -> Iterator[tuple[Deferral, int]]:
-        """Each row that may defer, with the Toffolis of the additions that this would replace."""
         count_from = self._size if self._counts_ones else None
         for row in self._rows:
             polynomial = row.row.polynomial
             if row.row.products or polynomial.degree > 2 or polynomial.size < _LEAST_ROOM:
+                continue
+            if room < max(_LEAST_ROOM, 2 * row.width, math.isqrt(polynomial.size)):
                 continue
             end = next((t for t, step in row.steps.items() if step.checked), self._size)
             if early := [t for t in row.steps if t < end]:
@@ -159,13 +172,14 @@ class _Planner:
                 yield deferral(row, early[-1], room, count_from), additions
 
     def _option(
-        self, starts: Indices, deferrals: list[tuple[Deferral, int]], spare: int
+        self, starts: Indices, deferrals: _Deferrals, spare: int, costs: NDArray[np.bool_]
     ) -> _Option:
         terms = self._terms
         tabled, ands = terms.prices(starts) if terms else (np.empty(0, bool), np.empty(0))
-        stepwise, taken, toffolis = np.ones(len(ands), bool), [], 0.0
+        ands = ands + self._means
+        stepwise, taken, toffolis = costs.copy(), [], 0.0
         counts = product_count(terms.sizes(starts, tabled)) if terms else starts
-        reading = self._steps[self._checked == 1]
+        reading = self._steps[self._checked]
         for one, additions in deferrals:
             early = (self._indices == one.index) & (self._steps <= one.step)
             # Amid the steps that read the windows, their products have to be made again.
@@ -180,7 +194,7 @@ class _Planner:
         products = 0
         if terms:
             products = product_count(terms.sizes(starts, tabled & stepwise[terms.owners])).sum()
-        alone = ands[stepwise & (self._checked == 0)].max(initial=0)
+        alone = ands[stepwise & ~self._checked].max(initial=0)
         partials = 1.1 * (self._held(ands) + alone) + self._adders
         toffolis += products + ands[stepwise].sum()
         return _Option(products + partials, toffolis, starts, tuple(taken))

@@ -30,12 +30,18 @@ class LinearTerms:
         #: The cost that each term belongs to.
         self.owners = np.repeat(np.arange(len(groups)), self.counts)
         self.variables = np.concatenate([variables[:, 0] for _, variables in groups])
-        self.set_bits = np.concatenate([set_bits(abs(w)).sum(axis=0) for w, _ in groups])
+        self._set_bits = np.concatenate([set_bits(abs(w)).sum(axis=0) for w, _ in groups])
         self._weights = weights = np.abs(np.concatenate([weights for weights, _ in groups]))
+        self._prices: dict[bytes, Prices] = {}
         self._lengths = bit_lengths(weights // (weights & -weights))
 
     def prices(self, starts: Indices) -> Prices:
         """Read a window's share from a table wherever that is cheaper than adding its terms."""
+        if (key := starts.tobytes()) not in self._prices:
+            self._prices[key] = self._priced(starts)
+        return self._prices[key]
+
+    def _priced(self, starts: Indices) -> Prices:
         loose = self._loose(self.counts)
         if not len(starts) or not len(loose):
             return Prices(np.zeros(len(loose), bool), self._by_cost(self.owners, loose))
@@ -64,4 +70,4 @@ class LinearTerms:
     def _loose(self, counts: Indices | Floats) -> Floats:
         """The ANDs of a term among so many: its set bits, or about one for each long digit."""
         digit = np.maximum(0.8 * np.log2(counts + 1) - 0.7, 2)
-        return np.minimum(self.set_bits, 1 + self._lengths / digit[self.owners])
+        return np.minimum(self._set_bits, 1 + self._lengths / digit[self.owners])

@@ -86,7 +86,7 @@ class Tables:
 
     def add_to(self, heap: Heap, firsts: Qubits) -> Qubits:
         """Add the words. Returns each one's qubit, which holds bit c while column c is added."""
-        _, middles, widths, even = self._words()
+        _, middles, widths, even = self._words
         holders = heap.take(len(widths))
         words, columns = np.nonzero(np.arange(widths.max()) < widths[:, None])
         heap.add_bits(holders[words], columns)
@@ -100,7 +100,7 @@ class Tables:
 
         ``bits`` has the qubit of each variable that is read.
         """
-        weights, middles, widths, _ = self._words()
+        weights, middles, widths, _ = self._words
         size = weights.shape[1]
         ones = np.array([(1 << width) - 1 for width in widths.tolist()], weights.dtype)
         table = (ones // 2 + 1 - middles)[:, None]
@@ -126,6 +126,7 @@ class Tables:
             chunk = Chunk.empty(sources.size + 1)
             yield chunk.head(_read(limb, column % _LIMB, sources, holders, *chunk))
 
+    @cached_property
     def _words(self) -> tuple[Weights, Weights, Indices, NDArray[np.bool_]]:
         """Each window's weights, half their sum, its word's width, and whether the sum is even."""
         variables = self.terms.variables[:, 0]
