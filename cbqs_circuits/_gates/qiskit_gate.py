@@ -17,7 +17,32 @@ _STANDARD = tuple(
 )
 
 
-class LazyGate(Gate):
+class DefinedOnDemand(Gate):
+    """A gate that Qiskit cannot tell from a plain ``Gate`` with the same definition."""
+
+    @property
+    def base_class(self) -> type[Gate]:
+        return Gate
+
+    @property
+    def definition(self) -> QuantumCircuit:
+        return super().definition
+
+    @definition.setter
+    def definition(self, circuit: QuantumCircuit | None) -> None:
+        self._definition = circuit
+        if circuit is not None:
+            # The gate no longer stands for its part, so nothing may read the part in its place.
+            self.__class__ = Gate
+
+    def reverse_ops(self) -> Gate:
+        # Qiskit takes a gate that is not yet defined for one that has no definition.
+        plain = Gate(self.name, self.num_qubits, self.params, self.label)
+        plain.definition = self.definition
+        return plain.reverse_ops()
+
+
+class LazyGate(DefinedOnDemand):
     """A placed block or a routine. The gate's qubit ``i`` is the part's ``places[i]``.
 
     Qiskit sees a definition one level down, built on demand. Our back ends stream ``part``.
@@ -29,10 +54,14 @@ class LazyGate(Gate):
         super().__init__(name, len(self.places), [], label=_label(part))
 
     def _define(self) -> None:
-        self.definition = circuit_of(self.part.parts(), self.part.registers_by_name(), self.name)
+        self._definition = circuit_of(self.part.parts(), self.part.registers_by_name(), self.name)
 
     def inverse(self, annotated: bool = False) -> Gate:
         return LazyGate(self.part.inverse())
+
+    def __eq__(self, other: object) -> bool:
+        same = isinstance(other, LazyGate) and other.part is self.part and other.name == self.name
+        return same or super().__eq__(other)
 
     def __deepcopy__(self, memo: Any = None) -> LazyGate:
         # Parts are immutable, and may hold millions of terms.
