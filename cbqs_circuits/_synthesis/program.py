@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 from qiskit.circuit import QuantumCircuit
@@ -20,7 +21,9 @@ from .._support.tables import Table, Tabular, bit_text, dataframe, fields, plain
 from .assembly import Assembly
 from .measuring import counts_of, with_measurements
 from .outcomes import Measurements, measurements
+from .qaoa import qaoa_circuit
 from .registers import register_contents
+from .strictness import nothing_beats, score_limit, warn_the_caller
 
 _MOST_ITERATIONS = 1_000_000
 
@@ -28,7 +31,8 @@ _MOST_ITERATIONS = 1_000_000
 class Program(Tabular):
     """The circuits of one problem, as ``compile`` returns them. They share their registers.
 
-    A threshold is in the problem's own units and sense.
+    A threshold is in the problem's own units and sense, and is strict. Where it is cheap to see
+    that nothing beats it, a ``UserWarning`` says so.
     """
 
     def __init__(
@@ -143,6 +147,19 @@ class Program(Tabular):
         iterate = self._assembly.iterate(self._oracle(threshold, oracle))
         return self._circuit([self._assembly.state_preparation, *[iterate] * iterations], "grover")
 
+    def qaoa(self, gammas: Any, betas: Any) -> QuantumCircuit:
+        """G, then a layer of QAOA for each pair of angles, with no measurement.
+
+        A layer is the phase exp(-iγ·objective), then the mixer G·(1 - (1 - e^(-iβ))·|0⟩⟨0|)·G†,
+        which keeps the state on the paths of G. The objective is in the problem's own units and
+        sign. A dead end gets the phase of the objective of its bits, with no penalty.
+
+        Args:
+            gammas: The angle γ of each layer: numbers, Qiskit ``Parameter``s or expressions.
+            betas: The angle β of each layer, likewise.
+        """
+        return qaoa_circuit(self._assembly, self._form, gammas, betas)
+
     def measured(self, circuit: QuantumCircuit, *, max_gates: int = MAX_GATES) -> QuantumCircuit:
         """``circuit`` ready for a sampler or a pass manager, with ``bits`` measured.
 
@@ -207,8 +224,20 @@ class Program(Tabular):
         if kind == "violation":
             to_beat = -1 if threshold is None else math.floor(threshold)
             return self._assembly.violation_oracle(to_beat)
+        if remark := self._remark_on(threshold):
+            warn_the_caller(remark, depth=2)
         score = None if threshold is None else self._form.score_to_beat(threshold)
         return self._assembly.oracle(score)
+
+    def _remark_on(self, threshold: Exact | None) -> str:
+        """A sentence if the objective's oracle is known to mark nothing, else no text."""
+        if threshold is None or self._form.score_to_beat(threshold) < self._score_limit:
+            return ""
+        return nothing_beats(threshold)
+
+    @cached_property
+    def _score_limit(self) -> int:
+        return score_limit(self._form, self._assembly.preparation.ranges.objective.greatest)
 
     def _circuit(self, parts: Sequence[Part], name: str) -> QuantumCircuit:
         return circuit_of(parts, self._assembly.registers, name)
