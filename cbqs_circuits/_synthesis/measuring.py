@@ -96,7 +96,8 @@ def _assignment(key: Any, size: int) -> tuple[int, ...]:
     if isinstance(key, int | np.integer) and key >= 0:
         key = format(key, f"0{size}b")
     if isinstance(key, str) and re.fullmatch("[01]+( [01]+)*", key):
-        bits = tuple(map(int, reversed(key.partition(" ")[0])))
+        text = min(key.split(), key=lambda register: len(register) != size)
+        bits = tuple(map(int, reversed(text)))
     elif isinstance(key, tuple) and all(bit in (0, 1) for bit in key):
         bits = tuple(map(int, key))
     else:

@@ -31,14 +31,17 @@ def add_arguments(command: ArgumentParser) -> None:
     add("-o", "--output", metavar="FILE", help="write the circuit to this OpenQASM file")
     add("--qasm-version", type=int, choices=(2, 3), default=3, help="default: 3")
     add("--measure", action="store_true", help="write it ready to run: cx, and bits measured")
+    ways = ("unitary", "measure")
+    add("--uncompute", choices=ways, help="how temporary ANDs are undone (default: unitary)")
     limits = "default: 100000000, or 1000000 with --measure"
     add("--max-gates", type=int, metavar="N", help=f"the circuit's size limit ({limits})")
 
 
 def run(options: Namespace) -> Report:
     check_input_is_kept(options.file, options.output)
-    if options.output is None and options.measure:
-        raise OptionError("--measure changes the OpenQASM file, so it needs -o FILE")
+    for flag in ("measure", "uncompute"):
+        if options.output is None and getattr(options, flag):
+            raise OptionError(f"--{flag} changes the OpenQASM file, so it needs -o FILE")
     program = chosen_program(options)
     circuit, about = chosen_circuit(program, options, "grover")
     data = program.to_dict()
@@ -46,18 +49,24 @@ def run(options: Namespace) -> Report:
     if options.output is not None:
         _write(program, circuit, options)
         data |= about | fields(options, "output", "qasm_version", "measure")
+        data["uncompute"] = options.uncompute or "unitary"
         text += (
             f"\n\nWrote {printable(options.output)} (OpenQASM {options.qasm_version}): "
             f"{describe(about)}."
         )
         if options.measure:
             text += "\nThe register meas holds the bits. Qiskit prints x_0 on the right."
+    if remark := program._remark_on(options.threshold):
+        text += f"\n\nNote: {remark}."
     return Report(text, data)
 
 
 def _write(program: Any, circuit: Any, options: Namespace) -> None:
-    limit = given(options, "max_gates")
-    if options.measure:
-        circuit = program.measured(circuit, **limit)
-        limit = {"max_gates": len(circuit)}
-    cbqs.write_qasm(circuit, options.output, options.qasm_version, **limit)
+    settings = given(options, "max_gates", "uncompute")
+    if options.measure and options.uncompute == "measure":
+        # The Toffolis must stay, since they are what the measurements replace.
+        circuit = program._with_measurements(circuit)
+    elif options.measure:
+        circuit = program.measured(circuit, **given(options, "max_gates"))
+        settings["max_gates"] = len(circuit)
+    cbqs.write_qasm(circuit, options.output, options.qasm_version, **settings)
