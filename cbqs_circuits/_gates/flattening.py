@@ -21,7 +21,7 @@ from qiskit.circuit import (
 from qiskit.exceptions import QiskitError
 from qiskit.synthesis import OneQubitEulerDecomposer
 
-from .._support.errors import LimitError, OptionError, check_integer, check_type
+from .._support.errors import LimitError, OptionError, check_integer, check_type, for_caller
 from .chunk import NAMES, RY, Chunk, P, Qubits
 from .parts import Call, Part, Routine
 from .qiskit_gate import LazyGate
@@ -115,9 +115,10 @@ class Flat:
         limit = check_integer("max_gates", max_gates, 0)
         size = self.size(limit)
         if size > limit:
+            option = for_caller("max_gates", "--max-gates")
             raise LimitError(
                 f"the circuit has more than {limit:,} gates, the limit for {job}; "
-                "resources counts a circuit of any size, and max_gates raises the limit"
+                f"resources counts a circuit of any size, and {option} raises the limit"
             )
         return size
 

@@ -6,7 +6,11 @@ import pytest
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator
 
+import cbqs_circuits as cbqs
 from cbqs_circuits._gates.rewriting.passes import for_device
+from cbqs_circuits._synthesis.layouts import LAYOUTS
+from tests.brute_force import random_instance
+from tests.running.sparse import amplitudes
 
 
 def random_gates(rng, size, count, names):
@@ -43,3 +47,22 @@ def test_toffolis_pair_only_if_nothing_between_them_sees_the_phase(middle, cx):
     rewritten = for_device(circuit)
     assert rewritten.count_ops()["cx"] == cx
     assert Operator(rewritten) == Operator(circuit)
+
+
+@pytest.mark.parametrize("layout", [name for name in LAYOUTS if name != "shallow"])
+@pytest.mark.parametrize("seed", [1, 5])
+def test_our_circuits_keep_every_amplitude(layout, seed):
+    problem = random_instance(seed, n=3, terms=3, largest=3).problem()
+    program = cbqs.compile(problem, layout, dead_end="branch")
+    circuit = program.grover(problem.evaluate([0, 0, 0]), 1)
+    assert amplitudes(for_device(circuit)) == pytest.approx(amplitudes(circuit), abs=1e-9)
+
+
+def test_an_iterate_assumes_nothing_but_clean_work_qubits():
+    program = cbqs.compile(cbqs.problems.knapsack([2, 1, 2], [1, 1, 1], 1), "narrow")
+    start = program.iterate().copy_empty_like()
+    for k, qubit in enumerate(start.qubits[: -program.registers["work"]]):
+        start.ry(k + 1, qubit)
+    iterate = program.iterate(1)
+    expected = amplitudes(start.compose(iterate))
+    assert amplitudes(start.compose(for_device(iterate))) == pytest.approx(expected, abs=1e-9)

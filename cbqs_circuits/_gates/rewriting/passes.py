@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from qiskit.circuit import QuantumCircuit
 
-from ..._support.errors import LimitError, check_integer
 from ..flattening import Flat
 from .known import with_known_states
 from .rotations import without_controlled_rotations
@@ -20,12 +19,8 @@ def for_device(circuit: QuantumCircuit, max_gates: int = MAX_GATES) -> QuantumCi
     That holds where the work qubits of our gates are clean and, if the circuit opens with G,
     from |0…0⟩.
     """
-    flat, limit = Flat(circuit, control_flow=True), check_integer("max_gates", max_gates, 0)
-    if flat.size(limit) > limit:
-        raise LimitError(
-            f"the circuit has more than {limit:,} gates, far more than a device can run; "
-            "resources counts a circuit of any size, and max_gates raises the limit"
-        )
+    flat = Flat(circuit, control_flow=True)
+    flat.checked_size(max_gates, "a device")
     steps = list(with_known_states(steps_of(flat)))
     # What is known to be 0 later helps as much as what was 0 before.
     steps = backwards(list(with_known_states(backwards(steps))))
