@@ -34,6 +34,12 @@ class Table:
         ]
         return "\n".join(([self.title] if self.title else []) + [line.rstrip() for line in body])
 
+    def markdown(self) -> str:
+        """The header and the rows, for the manual's pages of figures."""
+        rule = ["--:" if right else "---" for right in self._numeric_columns()]
+        lines = [self.header, rule, *self.rows]
+        return "\n".join(f"| {' | '.join(map(_cell, line))} |" for line in lines)
+
     def html(self) -> str:
         sides = ["right" if right else "left" for right in self._numeric_columns()]
 
