@@ -60,3 +60,22 @@ def test_a_permutation_is_taken_as_it_is():
 def test_other_orders_are_refused(order):
     with pytest.raises(cbqs.OptionError, match="order"):
         bit_order(knapsack([1, 2, 3], [1, 1, 1]), order)
+
+
+def test_what_an_equality_defines_follows_it_and_is_forced():
+    problem = cbqs.Problem()
+    total, product = problem.integer("total", 0, 15), problem.integer("product", 0, 15)
+    a, b = problem.integer("a", 0, 3), problem.integer("b", 0, 3)
+    c = problem.binary("c")
+    problem.add_constraint([total <= product + 5 * c, total >= product + 5 * c, product == a * b])
+    program = cbqs.compile(problem, bias=0, order="forced")
+    assert program.order == (8, 9, 10, 11, 7, 6, 5, 4, 12, 3, 2, 1, 0)
+    assert cbqs.distribution(program).feasible_probability == 1
+    assert cbqs.distribution(cbqs.compile(problem, bias=0)).feasible_probability < 0.3
+
+
+def test_an_overflow_follows_its_row_and_a_plain_count_stays():
+    problem = cbqs.Problem()
+    over, x = problem.integer("over", 0, 7), problem.binaries("x", 4)
+    problem.add_constraint([[5, 3, 5] @ x[:3] - over <= 6, sum(x) == 2])
+    assert cbqs.compile(problem, order="forced").order == (3, 4, 5, 2, 1, 0, 6)
