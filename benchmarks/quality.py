@@ -1,8 +1,9 @@
 """What ``solve`` finds within a time limit, beside the best values known.
 
-``python -m benchmarks.quality small FOLDER`` takes each feasible problem of at most 34 bits that
-``FOLDER/index.json`` lists, and stops at its listed optimum. ``python -m benchmarks.quality
-family`` takes the benchmark family. Times are real seconds.
+``python -m benchmarks.quality files FOLDER`` takes each feasible problem that ``FOLDER/index.json``
+lists, and stops at its listed optimum. ``python -m benchmarks.quality family`` takes the benchmark
+family, and stops within 0.02% of what the tuned annealer finds in a million steps. Times are real
+seconds.
 """
 
 from __future__ import annotations
@@ -12,17 +13,20 @@ import json
 from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 import cbqs_circuits as cbqs
 from cbqs_circuits._support.tables import Table
 
-MOST_BITS = 34
-# The least of the best Gurobi or Hexaly values that the paper's author reports, on his own draws.
-AUTHOR = {100: 26_680_000, 1000: 2_535_600_000, 3000: 22_648_000_000}
+from .paper.annealing import anneal
+from .paper.instance import Instance
+
+SMALL_BITS = 34
+NEAR = 1 - Fraction(2, 10_000)
 
 
 def listed(folder: Path) -> Iterator[tuple[str, cbqs.Problem, Fraction]]:
-    """Each small problem that has a solution, with its optimum."""
+    """Each problem that has a solution, with its optimum."""
     for entry in json.loads((folder / "index.json").read_text(), parse_float=Fraction):
         if entry["expect"] != "solve" or entry["optimum"] == "infeasible":
             continue
@@ -31,45 +35,74 @@ def listed(folder: Path) -> Iterator[tuple[str, cbqs.Problem, Fraction]]:
             enumerate(entry["optimum"]) if several else [(None, entry["optimum"])]
         ):
             problem = cbqs.read(folder / entry["file"], entry["format"], index=index)
-            if problem.num_bits <= MOST_BITS:
-                yield entry["file"] + f" #{index}" * several, problem, optimum
+            yield Path(entry["file"]).name + f" #{index}" * several, problem, optimum
 
 
-def small(options: argparse.Namespace) -> Table:
-    rows = []
+def solved(problem: cbqs.Problem, seed: int, target: Any, options: Any) -> cbqs.SearchResult:
+    return cbqs.solve(
+        problem, "auto", seed, options.time_limit, target, algorithm=options.algorithm
+    )
+
+
+def files(options: argparse.Namespace) -> Table:
+    rows, small = [], []
     for name, problem, optimum in listed(options.folder):
-        runs = [
-            cbqs.solve(problem, seed=seed, time_limit=options.time_limit, target=optimum)
-            for seed in range(options.seeds)
-        ]
-        found = sum(run.objective == optimum for run in runs)
-        slowest = round(max(run.seconds for run in runs), 2)
-        rows.append((name, problem.num_bits, runs[0].engine, optimum, found, slowest))
-    title = f"Optimum found in {sum(row[4] for row in rows)} of {len(rows) * options.seeds} runs"
-    return Table(title, ("problem", "bits", "engine", "optimum", "found", "slowest s"), rows)
+        runs = [solved(problem, seed, optimum, options) for seed in range(options.seeds)]
+        if problem.num_bits <= SMALL_BITS:
+            small += runs
+            continue
+        found = [run.objective for run in runs if run.objective is not None]
+        worst = (min if problem.sense == "max" else max)(found, default="")
+        rows.append((name[:32], problem.num_bits, optimum, worst, *_successes(runs)))
+    rows.append((f"{len(small) // options.seeds} smaller ones", "", "", "", *_successes(small)))
+    header = ("problem", "bits", "optimum", "worst found", "optimal", "slowest s", "most calls")
+    return Table("Public files", header, rows)
+
+
+def _successes(runs: list[cbqs.SearchResult]) -> tuple[str, float, int]:
+    optimal = sum(run.stopped in ("target", "found") for run in runs)
+    slowest = round(max((run.seconds for run in runs), default=0), 2)
+    return f"{optimal} of {len(runs)}", slowest, max((r.oracle_calls for r in runs), default=0)
 
 
 def family(options: argparse.Namespace) -> Table:
-    rows, level = [], AUTHOR[options.size]
-    for seed in range(options.seeds):
-        problem = cbqs.problems.paper_benchmark(options.size, seed)
-        result = cbqs.solve(problem, time_limit=options.time_limit)
-        reached = (round(i.seconds, 1) for i in result.incumbents if i.objective >= level)
-        rows.append((seed, result.objective, next(reached, ""), result.samples))
-    header = ("seed", "objective", f"s to {level:,}", "samples")
-    return Table(f"paper_benchmark({options.size}, seed)", header, rows)
+    rows = []
+    anneal(Instance.of(cbqs.problems.paper_benchmark(2)), 0, steps=1)
+    for size in options.sizes:
+        for seed in range(options.seeds):
+            problem = cbqs.problems.paper_benchmark(size, seed)
+            rival = anneal(Instance.of(problem), seed, steps=10**6)[-1]
+            ours = solved(problem, seed, None if options.whole else NEAR * rival.objective, options)
+            gap = f"{(ours.objective or 0) / rival.objective - 1:+.3%}"
+            times = round(ours.seconds, 2), round(ours.preparation_seconds, 2)
+            rows.append(
+                (
+                    size,
+                    seed,
+                    rival.objective,
+                    round(rival.seconds, 2),
+                    gap,
+                    *times,
+                    ours.oracle_calls,
+                )
+            )
+    header = ("n", "seed", "annealer", "its s", "ours", "our s", "of those preparing", "calls")
+    return Table("paper_benchmark(n, seed)", header, rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(required=True)
-    for run, limit in ((small, 10), (family, 60)):
+    for run, seeds in ((files, 3), (family, 5)):
         command = commands.add_parser(run.__name__)
         command.set_defaults(run=run)
-        command.add_argument("--time-limit", type=float, default=limit)
-        command.add_argument("--seeds", type=int, default=3)
-    commands.choices["small"].add_argument("folder", type=Path)
-    commands.choices["family"].add_argument("--size", type=int, choices=AUTHOR, default=1000)
+        command.add_argument("--time-limit", type=float, default=10)
+        command.add_argument("--seeds", type=int, default=seeds)
+        command.add_argument("--algorithm", default="auto")
+    commands.choices["files"].add_argument("folder", type=Path)
+    add = commands.choices["family"].add_argument
+    add("--sizes", type=int, nargs="+", default=[100, 300, 1000])
+    add("--whole", action="store_true", help="use the whole time limit")
     options = parser.parse_args()
     print(options.run(options).text())
 

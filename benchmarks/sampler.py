@@ -10,6 +10,7 @@ from __future__ import annotations
 import argparse
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import networkx as nx
@@ -21,7 +22,6 @@ from cbqs_circuits._model.normal import NormalForm, normal_form
 from cbqs_circuits._search.clock import Clock
 from cbqs_circuits._search.engines.goal import Goal
 from cbqs_circuits._search.engines.sampling import SamplingEngine
-from cbqs_circuits._search.settings import Settings
 from cbqs_circuits._support.jit import kernel
 from cbqs_circuits._support.tables import Table
 
@@ -30,7 +30,7 @@ Batch = Callable[[], int]
 
 
 def engine_batch(form: NormalForm, best: cbqs.Incumbent, threads: int) -> Batch:
-    settings = Settings(**vars(best._meter.settings) | {"threads": threads})
+    settings = replace(best._meter.settings, threads=threads)
     engine = SamplingEngine(form, settings, np.random.default_rng(0), Clock(None))
     engine.aim(Goal(np.array(best.bits, bool), initial_slack(form.objective)))
 

@@ -16,10 +16,14 @@ class Stop(Exception):
 class Clock:
     """Counts the seconds of one search, and stops it when ``limit`` is up."""
 
-    def __init__(self, limit: float | None) -> None:
+    def __init__(self, limit: float | None, *, shown: bool = True) -> None:
         self.limit = limit
+        #: The part of ``seconds`` that went into classical preparation.
+        self.preparation_seconds = 0.0
         self._start = time.perf_counter()
         self._bar = progress_bar("searching", limit, "s")
+        if not shown:
+            self._bar.close()
         gauge = "" if limit is None else "{percentage:3.0f}%|{bar}| "
         self._bar.bar_format = "{desc}: " + gauge + "{elapsed}{postfix}"
 
@@ -32,7 +36,8 @@ class Clock:
         seconds = self.seconds
         if self.limit is not None and seconds >= self.limit:
             raise Stop("time limit")
-        self._bar.update(seconds - self._bar.n)
+        if not self._bar.disable:
+            self._bar.update(seconds - self._bar.n)
 
     def show(self, status: str) -> None:
         self._bar.set_postfix_str(status, refresh=False)
@@ -45,6 +50,15 @@ class Clock:
             yield
         finally:
             self._start += time.perf_counter() - before
+
+    @contextmanager
+    def preparing(self) -> Iterator[None]:
+        """Count this work as classical preparation."""
+        before = self.seconds
+        try:
+            yield
+        finally:
+            self.preparation_seconds += self.seconds - before
 
     def close(self) -> None:
         self._bar.close()

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
 
 from .._backends.counting.resources import resources
 from .._model.problem import Problem
@@ -11,39 +12,71 @@ from .._support.numbers import Exact
 from .engines.goal import Goal
 from .settings import Settings
 
+if TYPE_CHECKING:
+    from .engines.choice import Instance
+
 
 class Usage(NamedTuple):
-    """The rounds of one stage, and the iterates in them."""
+    """The rounds that ran on one set of circuits, and the iterates in them."""
 
     rounds: int = 0
     iterations: int = 0
 
 
+class _Preparation(NamedTuple):
+    """What tells one G's gates from another's. References and biases only change angles."""
+
+    is_main: bool
+    dead_end: str
+    beats: int | None
+
+
+class _Circuits(NamedTuple):
+    preparation: _Preparation
+    has_threshold: bool
+
+
 class Meter:
-    """Counts each stage's circuits once, and only when asked, as large ones take seconds."""
+    """Counts each set of circuits once, and only when asked, as large ones take seconds."""
 
     def __init__(self, settings: Settings) -> None:
-        self.settings = settings
-        self._stages: dict[str, tuple[Problem, Goal, Exact | None]] = {}
-        self._counts: dict[str, tuple[int, int]] = {}
+        # A result must pickle, and a user's sampler may not.
+        self.settings = replace(settings, sampler=None, pass_manager=None)
+        self._firsts: dict[Hashable, tuple[Problem, Goal, Exact | None]] = {}
+        self._preparations: dict[_Preparation, tuple[int, int]] = {}
+        self._counts: dict[Hashable, tuple[int, int]] = {}
 
-    def begin(self, stage: str, problem: Problem, goal: Goal, threshold: Exact | None) -> None:
-        """Note the circuits of a stage's first QSearch, which stand for all of the stage's."""
-        self._stages.setdefault(stage, (problem, goal, threshold))
+    def begin(self, instance: Instance, goal: Goal, is_main: bool) -> Hashable:
+        """The key to a QSearch's circuits. The first with each key stands for all."""
+        preparation = _Preparation(is_main, goal.dead_end, goal.threshold if goal.beat else None)
+        key = _Circuits(preparation, goal.threshold is not None)
+        if key not in self._firsts:
+            threshold = instance.counted_threshold(goal)
+            self._firsts[key] = instance.problem, goal, threshold
+        return key
 
-    def cycles(self, usage: Mapping[str, Usage]) -> int:
+    def include(self, other: Meter) -> None:
+        """Learn the circuits of another run with the same settings."""
+        self._firsts = other._firsts | self._firsts
+
+    def cycles(self, usage: Mapping[Hashable, Usage]) -> int:
         """A round of j iterates runs G or G† 2j + 1 times, and S_F and S_0 j times each."""
         total = 0
-        for stage, (rounds, iterations) in usage.items():
-            preparation, between = self._count(stage)
+        for key, (rounds, iterations) in usage.items():
+            preparation, between = self._count(key)
             total += (2 * iterations + rounds) * preparation + iterations * between
         return total
 
-    def _count(self, stage: str) -> tuple[int, int]:
-        if stage not in self._counts:
-            problem, goal, threshold = self._stages[stage]
+    def _count(self, key: Hashable) -> tuple[int, int]:
+        if key not in self._counts:
+            assert isinstance(key, _Circuits)
+            problem, goal, threshold = self._firsts[key]
             program = self.settings.program(problem, goal)
+            if key.preparation not in self._preparations:
+                parts = program.state_preparation(), program.reflection()
+                first, second = (resources(part).cycles for part in parts)
+                self._preparations[key.preparation] = first, second
+            preparation, reflection = self._preparations[key.preparation]
             oracle = (program.violation_oracle if goal.by_violation else program.oracle)(threshold)
-            between = resources(oracle).cycles + resources(program.reflection()).cycles
-            self._counts[stage] = resources(program.state_preparation()).cycles, between
-        return self._counts[stage]
+            self._counts[key] = preparation, resources(oracle).cycles + reflection
+        return self._counts[key]

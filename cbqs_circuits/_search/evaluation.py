@@ -14,6 +14,9 @@ from .._model.polynomial import Weights, magnitude, weight_type
 
 Bits = NDArray[np.bool_]
 
+# Following one flip takes as long as summing this many terms.
+_TERMS_PER_FLIP = 4000
+
 
 class Stack(NamedTuple):
     """The terms of one degree from every row; the objective is the last row."""
@@ -70,6 +73,11 @@ class Point(NamedTuple):
     score: int
     violation: int
 
+    @property
+    def rank(self) -> tuple[int, int]:
+        """Greater for a better assignment: less violated or, failing that, of higher score."""
+        return self.violation, self.score
+
 
 class Evaluator:
     """Evaluates one assignment after another, apart from the engines that propose them."""
@@ -79,21 +87,37 @@ class Evaluator:
         self._bits = np.zeros(form.size, bool)
         dtype = weight_type(reach(*rows))
         self._sums: Weights = np.array([row.polynomial.constant for row in rows], dtype)
+        self._constants = self._sums.copy()
+        self._terms = sum(row.polynomial.size for row in rows)
         self._products = [(k, product) for k, row in enumerate(rows) for product in row.products]
-        self._stacks = []
+        self._stacks, self._spans = [], []
         for stack in stacks(form):
             starts, places = grouped(stack.variables.ravel(), form.size)
             terms = (places // stack.variables.shape[1]).astype(np.int32)
             self._stacks.append((stack, starts, terms))
+            self._spans.append(np.flatnonzero(np.diff(stack.rows, prepend=-1)))
 
     def point(self, bits: Bits) -> Point:
-        for bit in np.flatnonzero(bits != self._bits).tolist():
-            self._flip(bit)
+        changed = np.flatnonzero(bits != self._bits).tolist()
+        if len(changed) * _TERMS_PER_FLIP > self._terms:
+            self._sum_afresh(bits)
+        else:
+            for bit in changed:
+                self._flip(bit)
         slacks = -self._sums
         listed = bits.tolist() if self._products else []
         for k, product in self._products:
             slacks[k] -= product.evaluate(listed)
         return Point(bits, int(slacks[-1]), int(np.minimum(slacks[:-1], 0).sum()))
+
+    def _sum_afresh(self, bits: Bits) -> None:
+        self._bits, self._sums = bits.copy(), self._constants.copy()
+        for ((weights, variables, rows), _, _), firsts in zip(
+            self._stacks, self._spans, strict=True
+        ):
+            for column in variables.T:
+                weights = weights * bits.take(column)
+            self._sums[rows[firsts]] += np.add.reduceat(weights, firsts, dtype=self._sums.dtype)
 
     def _flip(self, bit: int) -> None:
         was_on, self._bits[bit] = self._bits[bit], True

@@ -14,7 +14,7 @@ from .._synthesis.program import Program
 from .engines.goal import Goal
 
 ENGINES = ("auto", "aer", "exact", "paths", "sampler", "sampling")
-ALGORITHMS = ("two-stage", "qmaxsearch", "qsearch", "qsearch-violation")
+ALGORITHMS = ("auto", "iterated", "two-stage", "qmaxsearch", "qsearch", "qsearch-violation")
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 import itertools
 import pickle
+import warnings
 from fractions import Fraction
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 import cbqs_circuits as cbqs
 from cbqs_circuits._search import clock
 from cbqs_circuits._search.algorithms.tightening import tightening
+from cbqs_circuits._search.duration import failed_samples
 from cbqs_circuits._search.engines import sampling
 from tests.search.cases import KINDS, assignments, knapsack, optimum, random_problem
 
@@ -89,7 +91,7 @@ def test_finding_nothing_is_not_called_infeasible(engine):
 
 def test_single_searches_take_one_step():
     problem = cbqs.problems.paper_benchmark(12)
-    violated = cbqs.solve(problem, time_limit=0)
+    violated = cbqs.solve(problem, time_limit=0, algorithm="two-stage")
     once = cbqs.solve(problem, algorithm="qsearch-violation")
     assert once.stopped == "found" and violated.violation < once.violation
     first = cbqs.solve(problem, algorithm="qsearch")
@@ -156,7 +158,7 @@ def test_auto_says_which_engine_it_took():
 @pytest.mark.parametrize("engine", ENGINES[1:])
 def test_a_time_limit_restarts_until_it_is_up(engine, ticks):
     problem = random_problem("linear", 8, 3)
-    result = cbqs.solve(problem, engine, time_limit=1, budget=1)
+    result = cbqs.solve(problem, engine, time_limit=1, budget=1, algorithm="two-stage")
     assert (result.stopped, result.objective) == ("time limit", optimum(problem))
     assert result.restarts > 10 and 1 <= result.seconds < 1.01
 
@@ -187,6 +189,42 @@ def test_a_target_between_two_values_is_not_met_by_the_worse():
     assert cbqs.solve(equality(), start=[1, 0, 0], target=0.75).objective == -0.5
 
 
+def test_a_long_search_says_so_before_it_starts():
+    problem = cbqs.problems.knapsack(np.ones(1000, int), np.ones(1000, int), 5)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        with pytest.raises(UserWarning, match=r"may run for \d+ minutes to \d+ (minutes|hours)"):
+            cbqs.solve(problem, threads=1, callback=pytest.fail)
+        cbqs.solve(problem, budget=10)
+        cbqs.solve(problem, time_limit=0, algorithm="two-stage")
+
+
+def test_the_warning_knows_the_samples_of_a_failed_search():
+    runs = [cbqs.solve(knapsack(), "sampling", s, start=[0, 1, 1], budget=300) for s in range(40)]
+    assert 0.7 < failed_samples(300) / np.mean([run.samples for run in runs]) < 1.4
+
+
+@pytest.mark.parametrize("engine", ENGINES[1:])
+def test_a_frozen_bit_stays_in_any_order(engine):
+    result = cbqs.solve(knapsack(), engine, bias=[0, np.inf, 0], order=[1, 2, 0], budget=50)
+    assert result.values == {"x[0]": 1, "x[1]": 0, "x[2]": 0}
+
+
+def test_pruning_is_charged_the_circuit_of_each_threshold():
+    problem = cbqs.problems.knapsack([9, 7, 5, 4, 2, 1], [6, 5, 4, 3, 2, 2], 11)
+    result = cbqs.solve(problem, seed=2, beat=True, budget=30, bias=20)
+    assert len(result.incumbents) > 2
+    for before, after in itertools.pairwise([*result.incumbents, result]):
+        program = cbqs.compile(problem, beat=before.objective)
+        parts = program.state_preparation(), program.oracle(before.objective), program.reflection()
+        g, *between = (cbqs.resources(part).cycles for part in parts)
+        calls, iterates = (
+            after.oracle_calls - before.oracle_calls,
+            after.iterations - before.iterations,
+        )
+        assert after.cycles - before.cycles == calls * g + iterates * sum(between)
+
+
 @pytest.mark.parametrize(
     "option",
     [
@@ -200,6 +238,14 @@ def test_a_target_between_two_values_is_not_met_by_the_worse():
         {"tighten": True, "algorithm": "qsearch"},
         {"budget": 0},
         {"bias": -1},
+        {"bias": [1, 2]},
+        {"bias": [1, "2", 3]},
+        {"bias": np.inf, "algorithm": "iterated"},
+        {"beat": 4},
+        {"runs": 0},
+        {"executor": 2},
+        {"tighten": True, "algorithm": "iterated"},
+        {"order": [0, 1], "time_limit": 1},
         {"callback": 3},
         {"order": "best"},
         {"layout": "wide"},

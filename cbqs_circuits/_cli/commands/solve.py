@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 
 import cbqs_circuits as cbqs
 
@@ -11,7 +11,7 @@ from ..circuits import (
     add_branching,
 )
 from ..options import assignment, given, number
-from ..report import Report, fields
+from ..report import Report
 from ..source import (
     add_source,
     chosen_problem,
@@ -19,20 +19,24 @@ from ..source import (
 )
 
 SUMMARY = "search for the best solution"
-_EFFORT = ("oracle_calls", "rounds", "iterations", "samples", "restarts", "cycles")
-_TIMES = ("projected_seconds", "seconds")
 
 
 def add_arguments(command: ArgumentParser) -> None:
     add_source(command)
     add = command.add_argument_group("search").add_argument
-    add("--engine", help="auto (default), exact, sampling or aer")
-    add("--time-limit", type=float, metavar="SECONDS", help="restart until this time is up")
+    add("--engine", help="auto (default), exact, sampling, paths or aer")
+    add("--time-limit", type=float, metavar="SECONDS", help="search until this time is up")
     add("--target", type=number, metavar="VALUE", help="stop at an objective this good")
     add("--budget", type=int, metavar="N", help="oracle calls to spend without an improvement")
-    add("--algorithm", help="two-stage (default), qmaxsearch, qsearch or qsearch-violation")
+    add(
+        "--algorithm",
+        help="iterated (default with a time limit), two-stage (default without), qmaxsearch, "
+        "qsearch or qsearch-violation",
+    )
+    add("--beat", action=BooleanOptionalAction, help="prune by the objective to beat, or never")
+    add("--runs", type=int, metavar="N", help="independent runs, one after another (default: 1)")
     add("--tighten", action="store_true", help="add the stage that tightens the inequalities")
-    add("--layout", help="whose cycles are counted (default: balanced; narrow on Aer)")
+    add("--layout", help="whose cycles are counted (default: balanced; the narrowest on Aer)")
     add("--cycle-time", type=float, metavar="SECONDS", help="for projections (default: 6.5e-9)")
     add("--threads", type=int, metavar="N", help="for sampling (default: one a processor)")
     add("--start", type=assignment, metavar="BITS", help="a starting solution, such as 0110")
@@ -41,13 +45,7 @@ def add_arguments(command: ArgumentParser) -> None:
 
 def run(options: Namespace) -> Report:
     names = ("engine", "seed", "time_limit", "target", "algorithm", "tighten", "start", "budget")
-    settings = given(options, *names, *BRANCHING, "layout", "threads", "cycle_time")
+    settings = given(options, *names, *BRANCHING, "layout", "threads", "cycle_time", "beat", "runs")
     problem = chosen_problem(options)
     result = cbqs.solve(problem, **settings)
-    data = fields(result, "feasible", "objective", "values", "violation", "engine", "stopped")
-    data |= fields(result, *_EFFORT, *_TIMES, "layout", "cycle_time")
-    data["incumbents"] = [
-        fields(incumbent, "objective", "stage", *_EFFORT, *_TIMES)
-        for incumbent in result.incumbents
-    ]
-    return Report(f"{summary(problem)}\n\n{result}", data)
+    return Report(f"{summary(problem)}\n\n{result}", result.to_dict())

@@ -16,14 +16,16 @@ from ..._support.jit import kernel
 from ..evaluation import Bits, is_wide, stacks
 from .randomness import Scan, draw_flips, inlined, overtaken, unshared
 
-# Where the objective has most of the terms, no early dead end makes up for a longer walk.
-_MAX_BITS, _MAX_CONSTRAINED_BITS = 128, 256
+# The greater limit holds unless the objective has most of the terms and more than a few a bit.
+_MAX_DENSE_BITS, _MAX_BITS = 128, 256
+_FEW_TERMS = 3
 
 
 def suits(form: NormalForm) -> bool:
     """Whether the bits are few and the rows at most quadratic."""
-    constrained = sum(row.polynomial.size for row in form.rows) > form.objective.polynomial.size
-    if form.size > (_MAX_CONSTRAINED_BITS if constrained else _MAX_BITS) or is_wide(form):
+    usual = max(sum(row.polynomial.size for row in form.rows), _FEW_TERMS * form.size)
+    most = _MAX_DENSE_BITS if form.objective.polynomial.size > usual else _MAX_BITS
+    if form.size > most or is_wide(form):
         return False
     return not any(row.products or row.polynomial.degree > 2 for row in form.all_rows)
 
@@ -66,6 +68,7 @@ class DirectSampler:
             np.array([initial_slack(row) for row in form.rows], np.int64),
         )
         self._form = form
+        self._work: dict[int, tuple[Any, ...]] = {}
 
     def aim(self, reference: Bits, threshold: int | None) -> None:
         self._reference = reference.copy()
@@ -80,9 +83,11 @@ class DirectSampler:
     def scan(self, scan: Scan, hits: Any, thread: int) -> Bits:
         """Put the first marked sample's number in ``hits[thread]``, and return its bits."""
         size = len(self._reference)
-        bits, slacks = unshared(np.ones(size + 1, np.int64)), unshared(self._tables.initial)
+        if thread not in self._work:
+            ones = np.ones(size + 1, np.int64)
+            self._work[thread] = unshared(ones), unshared(ones), unshared(self._tables.initial)
+        bits, flips, slacks = self._work[thread]
         level = self._threshold if scan.by_violation else self._ceiling
-        flips = unshared(np.empty(size + 1, np.int64))
         _scan(self._tables, self._reference, bits, flips, slacks, scan, level, hits, thread)
         return np.array(bits[:size], bool)
 

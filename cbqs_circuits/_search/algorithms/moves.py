@@ -1,0 +1,149 @@
+"""The moves of the iterated search. Each is made of QSearches, and of nothing else."""
+
+from __future__ import annotations
+
+from collections import deque
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..clock import Stop
+from ..engines.goal import Goal
+from ..evaluation import Bits, Point, reach
+from ..preparation.guide import Guide, pruning_pays
+from ..preparation.leaning import Leaning, Style
+from ..preparation.relaxation import Relaxation
+from ..preparation.slopes import Floats
+from ..preparation.styles import Styles
+from .run import Run
+
+#: Budgets, in oracle calls.
+THOROUGH, LONG = 60, 240
+
+_NO_BITS = np.zeros(0, np.intp)
+# The share of failed kicks that go on at any loss, and through infeasible assignments.
+_INSISTENCE = 0.25
+
+
+class Kick(NamedTuple):
+    point: Point
+    #: The steps whose bits it turned, which the next descent must not turn back.
+    tabu: Any
+
+
+def level(point: Point) -> int:
+    """What a QSearch from ``point`` tries to raise: the violation until it is 0, then the score."""
+    return point.violation or point.score
+
+
+class Moves:
+    """Holds what the moves learn: the styles that work, and the size of a step."""
+
+    def __init__(self, run: Run, guide: Guide) -> None:
+        self._run, form = run, run.main.form
+        with run.clock.preparing():
+            self._leaning = Leaning(form, guide.follows)
+        self._styles = Styles(form.size, int(run.random.integers(2**63)))
+        self.prices = guide.relaxations[0].prices
+        # Each pair has its entry for the score first, and that for the violation second.
+        self._gains = deque([1], maxlen=15), deque([1], maxlen=15)
+        self._floors = -reach(form.objective) - 1, -reach(*form.rows) - 1
+        self._strength = 1.0
+        self._beat = pruning_pays(form) if run.settings.beat is None else run.settings.beat
+        self._stalled: int | None = None
+
+    def descend(self, point: Point, budget: int, patience: int = 1, tabu: Any = _NO_BITS) -> Point:
+        """Improve until ``patience`` QSearches in a row have failed."""
+        run, failures = self._run, 0
+        while failures < patience:
+            violated = bool(point.violation)
+            if not (violated or run.main.has_objective):
+                raise Stop("found")
+            style = self._styles.draw(violated, budget, wide=budget == LONG)
+            reference, chances = self._lean(point, style)
+            reference[tabu], chances[tabu] = point.bits[tabu], 0
+            beat = not violated and self._prunes(point)
+            goal = Goal(reference, level(point), violated, _biases(chances), beat)
+            found = self._search(goal, "violation" if violated else "objective", budget)
+            if found is None:
+                failures += 1
+                if point is run.best and not violated:
+                    self._stalled = point.score
+                continue
+            # What is found at once says nothing of how to go on near an optimum.
+            if run.last_calls > budget / 4:
+                self._styles.remember(violated, budget, style)
+                gain = found.violation - point.violation if violated else found.score - point.score
+                self._gains[violated].append(gain)
+            failures, point = 0, found
+        return point
+
+    def kick(self, point: Point, budget: int) -> Kick | None:
+        """Turn a few bits of the reference, freeze them, and accept a loss of a few steps."""
+        violated, styles = bool(point.violation), self._styles
+        reference, chances = self._lean(point, styles.draw(violated, budget))
+        sums = np.cumsum(chances)
+        draws = self._run.random.random(int(styles.between(1, 3) * self._strength)) * sums[-1]
+        tabu = np.searchsorted(sums, draws, "right") if sums[-1] else _NO_BITS
+        reference[tabu], chances[tabu] = ~point.bits[tabu], 0
+        margin = 1 + styles.random.choice(self._gains[violated]) * int(styles.between(3, 80)) // 10
+        threshold = max(level(point) - margin, self._floors[violated])
+        goal = Goal(reference, threshold, violated, _biases(chances))
+        found = self._search(goal, "kick", budget)
+        if found is None and styles.random.random() < _INSISTENCE:
+            found = self._anywhere_near(goal, "kick", budget)
+        if found is not None and np.array_equal(found.bits, point.bits):
+            # The rule forced every turned bit back, so it takes more of them.
+            self._strength = min(self._strength * 1.2, 1 + len(reference) / 16)
+            return None
+        self._strength = max(1, self._strength / 1.05)
+        return found and Kick(found, tabu[found.bits[tabu] == reference[tabu]])
+
+    def land(self, relaxation: Relaxation, roughly: bool) -> Point:
+        """A start near a relaxation's point, which G rounds at random by its biases."""
+        run, values = self._run, relaxation.values
+        self.prices = relaxation.prices
+        rounded = run.main.point(values > 0.5)
+        run.offer(rounded, "relaxation")
+        if not (rounded.violation or roughly):
+            return rounded
+        assert run.best is not None
+        if not run.best.violation and rounded.score > run.best.score:
+            # The rule would mend the rows by dropping a bit. An exchange may do, and keep the lead.
+            for _ in range(3):
+                reference, chances = self._lean(rounded, self._styles.draw(False, LONG))
+                goal = Goal(reference, run.best.score, False, _biases(chances))
+                if found := self._search(goal, "objective", 2 * THOROUGH):
+                    return found
+        noise = self._styles.between(0.1, 60 if roughly else 1) / len(values)
+        chances = np.minimum(abs(values - rounded.bits) + noise, 0.5)
+        bias = _biases(chances) if run.settings.bit_biases is None else run.settings.bit_biases
+        goal = Goal(rounded.bits, None, False, bias)
+        return self._anywhere_near(goal, "feasibility", THOROUGH) or rounded
+
+    def _anywhere_near(self, goal: Goal, stage: str, budget: int) -> Point | None:
+        """Any feasible assignment or, failing that, one no more violated than the reference."""
+        feasible = goal._replace(threshold=None)
+        if not goal.by_violation and (found := self._search(feasible, stage, budget)):
+            return found
+        threshold = self._run.main.point(goal.reference).violation - 1
+        goal = goal._replace(threshold=threshold, by_violation=True)
+        return self._search(goal, "violation", budget)
+
+    def _prunes(self, point: Point) -> bool:
+        """Each threshold makes another G to count, so prune only where the best has stalled."""
+        return self._beat and point.score == self._stalled
+
+    def _search(self, goal: Goal, stage: str, budget: int) -> Point | None:
+        return self._run.qsearch(goal, stage, min(budget, self._run.settings.budget))
+
+    def _lean(self, point: Point, style: Style) -> tuple[Bits, Floats]:
+        if (fixed := self._run.settings.bit_biases) is not None:
+            return point.bits.copy(), 1 / (fixed + 2)
+        with self._run.clock.preparing():
+            return self._leaning.lean(point.bits, self.prices, style)
+
+
+def _biases(chances: Floats) -> Floats:
+    with np.errstate(divide="ignore"):
+        return 1 / chances - 2

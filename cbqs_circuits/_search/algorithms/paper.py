@@ -1,0 +1,78 @@
+"""The paper's algorithms: QSearch, QSearchViolation, QMaxSearch and the two-stage search."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from ..._model.normal import normal_form
+from ..clock import Stop
+from ..engines.choice import Instance
+from ..engines.goal import Goal
+from ..evaluation import Point
+from .run import Run
+from .tightening import tightening
+
+
+class PaperSearch:
+    """Every reference follows the last assignment that was found."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._main, self._settings = run, run.main, run.settings
+
+    def search(self, start: Point) -> str:
+        """Run the chosen algorithm, and say why it ended."""
+        run = self._run
+        if self._settings.algorithm == "qsearch":
+            return "found" if self._better(self._main, start) else "budget"
+        if self._settings.algorithm == "qsearch-violation":
+            return "found" if not start.violation or self._less_violated(start) else "budget"
+        self._maximise(start)
+        while run.clock.limit is not None:
+            run.restarts += 1
+            fresh = self._main.point(run.random.random(len(start.bits)) < 0.5)
+            run.offer(fresh, "start")
+            self._maximise(fresh)
+        return "budget"
+
+    def _maximise(self, point: Point) -> None:
+        """QMaxSearch, after a search by violation if there are two stages."""
+        by_violation = self._settings.algorithm == "two-stage"
+        while point.violation:
+            found = self._less_violated(point) if by_violation else self._better(self._main, point)
+            if found is None:
+                return
+            point = found
+        if self._settings.tighten:
+            point = self._tightened(point)
+        if not self._main.has_objective:
+            raise Stop("found")
+        while found := self._better(self._main, point):
+            point = found
+
+    @cached_property
+    def _tight(self) -> Instance:
+        problem = tightening(self._main.problem)
+        return self._run.instance(problem, normal_form(problem).reordered(self._settings.order))
+
+    def _tightened(self, point: Point) -> Point:
+        """Use up the inequalities' room. The score there is minus the room, so 0 is the best."""
+        tight = self._tight
+        point = tight.point(point.bits)
+        while tight.has_objective and point.score and (found := self._better(tight, point)):
+            point = found
+        return self._main.point(point.bits)
+
+    def _less_violated(self, point: Point) -> Point | None:
+        """QSearchViolation."""
+        goal = Goal(point.bits, point.violation, True, self._settings.bit_biases)
+        return self._run.qsearch(goal, "violation")
+
+    def _better(self, instance: Instance, point: Point) -> Point | None:
+        """QSearch for a feasible assignment that beats ``point``, as any does if it is not."""
+        goal = Goal(point.bits, None, bias=self._settings.bit_biases)
+        if point.violation:
+            return self._run.qsearch(goal, "feasibility", instance=instance)
+        beat = bool(self._settings.beat) and instance.has_objective
+        stage = "objective" if instance is self._main else "tightening"
+        goal = goal._replace(threshold=point.score, beat=beat)
+        return self._run.qsearch(goal, stage, instance=instance)

@@ -1,0 +1,88 @@
+"""A bias for each bit, from what its flip alone would lose."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._model.normal import NormalForm
+from ..evaluation import Bits
+from .slopes import Floats, Slopes, scaled_terms
+
+_LEAST_CORE = 3
+
+
+class Style(NamedTuple):
+    """How one QSearch spreads its flips."""
+
+    #: How many a sample has, on average and at most.
+    flips: float
+    #: What the relaxation's prices are multiplied by.
+    markup: float
+    #: What a unit of violation costs, where a mean weight of the objective costs 1.
+    penalty: float
+    #: From 0, the few zeros that lose least, to 1, all zeros. ``None`` treats all bits alike.
+    spread_of_zeros: float | None
+    spread_of_ones: float
+    #: Whether the bits that follow from others are frozen at their cheaper value, for G to force.
+    derives: bool
+    #: Flips fall within this many steps in a row, since neighbours often have to change together.
+    window: int
+    #: Where that window lies, from 0 to 1.
+    place: float
+
+
+class Leaning:
+    """Turns a style into each bit's chance to leave the reference."""
+
+    def __init__(self, form: NormalForm, follows: Bits | None = None) -> None:
+        self._follows = np.flatnonzero([] if follows is None else follows)
+        self._constants, terms = scaled_terms(form)
+        self._slopes = Slopes(terms, len(form.all_rows), form.size)
+
+    def lean(self, bits: Bits, prices: Floats, style: Style) -> tuple[Bits, Floats]:
+        """A reference near ``bits``, and each bit's chance to leave it.
+
+        Ones and zeros share the flips, since most rows need one each way to keep their sum.
+        """
+        reference, free, chances = bits.copy(), np.ones(len(bits), bool), np.zeros(len(bits))
+        if style.window < len(bits):
+            centre = int(style.place * len(bits))
+            free[: max(0, centre - style.window // 2)] = free[centre + style.window // 2 :] = False
+        if style.derives and len(self._follows):
+            free[self._follows] = False
+            reference[self._follows] ^= self.losses(bits, 0 * prices, 0)[self._follows] < 0
+        if style.spread_of_zeros is None:
+            chances[free] = min(0.5, style.flips / max(1, free.sum()))
+            return reference, chances
+        losses = self.losses(bits, prices * style.markup, style.penalty)
+        for side, spread in ((~bits, style.spread_of_zeros), (bits, style.spread_of_ones)):
+            side = side & free
+            if len(own := losses[side]):
+                chances[side] = _focused(own, style.flips / 2, spread)
+        return reference, chances
+
+    def losses(self, bits: Bits, prices: Floats, penalty: float) -> Floats:
+        """What each flip would cost in objective, in the rows' room, and in new violation."""
+        rows, columns = self._slopes.rows, self._slopes.columns
+        entries, shares = self._slopes.at(bits)
+        ones = bits[columns]
+        changes = np.where(ones, -entries, entries)
+        costs = changes * np.append(prices, 1)[rows]
+        if penalty:
+            excess = self._constants + np.bincount(rows, shares * ones, len(self._constants))
+            excess[-1] = -np.inf
+            before = excess[rows]
+            costs += penalty * (np.maximum(before + changes, 0) - np.maximum(before, 0))
+        return np.bincount(columns, costs, len(bits))
+
+
+def _focused(losses: Floats, flips: float, spread: float) -> Floats:
+    """Chances that fall by e² from the bit of least loss to the edge of a core of such bits."""
+    core = _LEAST_CORE * max(1, 2 * len(losses) / _LEAST_CORE) ** spread
+    excess = losses - losses.min()
+    rank = min(int(core), len(losses) - 1)
+    scale = np.partition(excess, rank)[rank] * max(1, core / len(losses)) + 1e-9
+    weights = np.exp(np.maximum(excess * (-2 / scale), -30))
+    return np.minimum(weights * (flips / weights.sum()), 0.5)

@@ -1,0 +1,86 @@
+"""Continuous relaxations, in floats. They only guide the search, so they need not be exact."""
+
+from __future__ import annotations
+
+import math
+import time
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..._model.normal import NormalForm
+from .slopes import Floats, Slopes, scaled_terms
+
+_STEPS, _WARM_STEPS = 10, 6
+# What a unit of violation costs, where each row's weights and the objective's have mean size 1.
+_PENALTY = 1e4
+_TOLERANCE = 1e-3
+
+
+class Relaxation(NamedTuple):
+    """A point in the unit cube, and the price of each constraint's row there."""
+
+    values: Floats
+    prices: Floats
+
+
+def relaxations(form: NormalForm, seconds: float) -> list[Relaxation]:
+    """The plain relaxation, then those with the next whole number of ones above and below it.
+
+    One more item may fit a capacity only if many others are exchanged for lighter ones, and no
+    few flips lead there. If ``seconds`` do not suffice, the point is the centre of the cube.
+    """
+    programs = _Programs(form, time.perf_counter() + seconds)
+    centre = Relaxation(np.full(form.size, 0.5), np.zeros(len(form.rows)))
+    plain = programs.settle(centre, _STEPS) if seconds else None
+    if plain is None or not form.rows:
+        return [plain or centre]
+    ones = plain.values.sum()
+    counts = math.floor(ones + _TOLERANCE) + 1, math.floor(ones + _TOLERANCE)
+    others = (programs.settle(plain, _WARM_STEPS, count) for count in counts)
+    return [plain, *(other for other in others if other)]
+
+
+class _Programs:
+    """Linear programs, in which each row is its tangent at some point."""
+
+    def __init__(self, form: NormalForm, deadline: float) -> None:
+        self._size, self._rows, self._deadline = form.size, len(form.rows), deadline
+        self._constants, stacks = scaled_terms(form)
+        self._slopes = Slopes(stacks, len(form.all_rows), form.size)
+        self._is_linear = all(stack.variables.shape[1] == 1 for stack in stacks)
+
+    def settle(self, found: Relaxation, steps: int, ones: int | None = None) -> Relaxation | None:
+        """Move towards the optimum of the tangents, time after time. ``None`` if there is none."""
+        solved = None
+        for step in range(1 if self._is_linear else steps):
+            if (latest := self._solve(found.values, ones)) is None:
+                break
+            solved = latest
+            # Whole steps can swing to and fro, but one is needed to reach the number of ones.
+            share = 1 if self._is_linear or (ones is not None and not step) else 2 / 3
+            values = found.values + share * (solved.x[: self._size] - found.values)
+            found = Relaxation(values, -solved.ineqlin.marginals)
+        if solved is None or (ones is not None and solved.x[self._size :].sum() > _TOLERANCE):
+            return None
+        return found
+
+    def _solve(self, point: Floats, ones: int | None) -> Any:
+        """Rows may be violated at a high cost, since tangents can contradict each other."""
+        from scipy.optimize import linprog
+
+        if (left := self._deadline - time.perf_counter()) <= 0:
+            return None
+        rows, (offsets, matrix) = self._rows, self._slopes.tangents(point)
+        is_bit = np.arange(self._size + rows) < self._size
+        solved = linprog(
+            np.append(matrix[[rows]].toarray(), np.full(rows, _PENALTY)),
+            sparse.hstack([matrix[:rows], -sparse.eye_array(rows)]) if rows else None,
+            -(self._constants + offsets)[:rows] if rows else None,
+            None if ones is None else is_bit[None].astype(float),
+            ones,
+            np.column_stack([np.zeros(len(is_bit)), np.where(is_bit, 1, np.inf)]),
+            options={"time_limit": left, "presolve": False},
+        )
+        return solved if solved.success else None
