@@ -65,7 +65,7 @@ class IteratedSearch:
                 point = record = moves.descend(found, THOROUGH, patience=2)
             elif found.rank == record.rank:
                 point = record = found
-            elif found.rank >= point.rank:
+            elif found.rank >= point.rank or found.violation == point.violation < 0:
                 point = found
             elif bool(found.violation) == bool(point.violation):
                 # In tenths, and in integers, since scores can be beyond any float.
