@@ -11,6 +11,8 @@ from ._backends.export.lowering import lower as lower
 from ._backends.export.qasm import write_qasm as write_qasm
 from ._backends.simulation.simulating import Simulation as Simulation
 from ._backends.simulation.simulating import simulate as simulate
+from ._backends.simulation.tracing import Trace as Trace
+from ._backends.simulation.tracing import trace as trace
 from ._backends.verification.checks import Verification as Verification
 from ._backends.verification.checks import verify as verify
 from ._formats import from_model as from_model

@@ -52,6 +52,10 @@ def add_circuit(command: ArgumentParser, default: str, layout: str = "balanced")
 def chosen_program(options: Namespace) -> Any:
     settings = given(options, "layout", "max_qubits", "reference", "dead_end", *BRANCHING)
     settings |= given(options, "prune", "beat")
+    if options.max_qubits is None and not (options.layout or options.default_layout):
+        from .._synthesis.compiling import narrowest
+
+        return narrowest(chosen_problem(options), **settings)
     if options.max_qubits is None:
         settings.setdefault("layout", options.default_layout)
     return cbqs.compile(chosen_problem(options), **settings)

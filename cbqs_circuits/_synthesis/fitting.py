@@ -12,6 +12,10 @@ from .assembly import Assembly
 from .layout import Layout
 from .ranges import Ranges, analyse
 
+_FEW_TERMS = 5000
+# A product's registers grow with its factors, and each is rescaled once a factor.
+_TERMS_A_FACTOR_PAIR = 10
+
 
 class Fitter:
     """Assembles one problem in the layouts that are asked for, each once."""
@@ -19,7 +23,11 @@ class Fitter:
     def __init__(self, form: NormalForm, rule: Rule, order: Sequence[int]) -> None:
         self._form, self._rule, self._order = form, rule, order
         self._built: dict[Layout, Assembly] = {}
-        self.terms = sum(row.polynomial.size for row in form.all_rows)
+        self._cycles: dict[Assembly, int] = {}
+        factors = sum(len(p.factors) for row in form.all_rows for p in row.products)
+        terms = sum(row.polynomial.size for row in form.all_rows)
+        #: Whether it is quick to count several circuits, and take the best.
+        self.is_small = terms + factors**2 * _TERMS_A_FACTOR_PAIR <= _FEW_TERMS
 
     @cached_property
     def ranges(self) -> Ranges:
@@ -39,7 +47,17 @@ class Fitter:
             self._built[layout] = Assembly(ranges, self._rule, self._order, layout)
         return self._built[layout]
 
-    def cycles(self, assembly: Assembly) -> int:
-        """The cycles of an iterate whose oracle reads the objective."""
-        oracle = assembly.oracle(self.ranges.least_threshold)
-        return cycles(assembly.iterate(oracle), assembly.num_qubits)
+    def shallowest(self, built: Sequence[Assembly], max_qubits: int | None) -> Assembly:
+        """Of those that fit, the one whose iterate has the fewest cycles; else the narrowest."""
+        fitting = [one for one in built if max_qubits is None or one.num_qubits <= max_qubits]
+        if len(set(fitting)) < 2:
+            return min(fitting or built, key=lambda one: one.num_qubits)
+        return min(fitting, key=lambda one: (self._counted(one), one.num_qubits))
+
+    def _counted(self, assembly: Assembly) -> int:
+        if assembly not in self._cycles:
+            # Halfway, the oracle has to read the whole objective.
+            middle = (self.ranges.least_threshold + self.ranges.objective.greatest) // 2
+            iterate = assembly.iterate(assembly.oracle(middle))
+            self._cycles[assembly] = cycles(iterate, assembly.num_qubits)
+        return self._cycles[assembly]

@@ -49,5 +49,9 @@ class Layout:
     lanes: int = 0
     #: Sets of work qubits, so that this many rows can add at the same time.
     benches: int = 1
+    #: The qubits that may hold a decided bit, itself included, for rows to work from.
+    sources: int = 1
+    #: Sets of work qubits for decisions, so that this many steps can overlap.
+    turns: int = 1
     #: The qubits that a layout with no lanes or benches may fill.
     qubits: int = 0

@@ -9,21 +9,31 @@ from .compact.preparation import CompactPreparation
 from .costs import by_rotations
 from .layout import Layout, Style
 from .oracles import Oracles
-from .planning import MOST_BENCHES, Filling, spreading
+from .overlap.oracles import OverlapOracles
+from .overlap.preparation import OverlapPreparation
+from .overlap.rows import TrialRow, cheapest_row
+from .planning import MOST_BENCHES, Filling, Recipe, spreading
 from .preparation import Preparation
 from .row_kinds import ComparedRow, FourierRow, MixedRow
 from .toffoli.planning import TOFFOLI
 
+_RECIPES = (
+    Recipe(OverlapPreparation, cheapest_row, cycles=35, qubits=3.5),
+    Recipe(OverlapPreparation, TrialRow, cycles=35, qubits=3.5),
+    Recipe(Preparation, MixedRow, cycles=60, qubits=4),
+    Recipe(OverlapPreparation, FourierRow, cycles=35, qubits=0.5, lanes=False),
+)
+_FILLING = Filling(per_bit=1, spare=700, recipes=_RECIPES)
 _BALANCED = Layout(
     "balanced",
     Style(),
-    Preparation,
-    Oracles,
-    row=MixedRow,
+    OverlapPreparation,
+    OverlapOracles,
+    row=cheapest_row,
     load=by_rotations,
-    fit=Filling(per_bit=1, spare=700),
+    fit=_FILLING,
 )
-_SHALLOW = replace(_BALANCED, name="shallow", fit=Filling(per_bit=3, spare=1500))
+_SHALLOW = replace(_BALANCED, name="shallow", fit=Filling(3, 1500, _RECIPES, smaller=_FILLING))
 _NARROW = Layout(
     "narrow",
     Style(sums="narrow", thrifty=True),

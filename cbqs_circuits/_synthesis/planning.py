@@ -4,44 +4,76 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
 
-from ..arithmetic import AddRegister
 from .assembly import Assembly
 from .costs import dense_costs, lane_width
 from .fitting import Fitter
+from .frame import Frame
 from .layout import Layout
 from .ranges import Ranges
+from .row import RowCircuit
 
 # Rough cycles that steer the choice of lanes and benches; no reported figure rests on them.
-_DECISION, _ROW, _LANE_TURN = 30, 60, 200
+_DECISION, _LANE_TURN = 30, 200
+# Each decided bit turns every qubit of every cost, so a dense step takes about this long anyway.
+_READING = 90
 MOST_BENCHES = 64
+_MOST_SOURCES, _MOST_TURNS = 32, 16
+# What may be spent all the same, where the slacks alone exceed the budget.
+_BEYOND_BUDGET = 200
+
+
+class Recipe(NamedTuple):
+    """One way to keep the rows, with what a bench costs it."""
+
+    preparation: Callable[..., Frame]
+    row: Callable[..., RowCircuit]
+    #: The rough cycles of a row's step, and a bench's qubits for each qubit of the widest row.
+    cycles: int
+    qubits: float
+    lanes: bool = True
 
 
 @dataclass(frozen=True)
 class Filling:
-    """Fills ``per_bit`` qubits a bit, and ``spare`` more, with lanes and benches."""
+    """Fills ``per_bit`` qubits a bit, and ``spare`` more, with lanes and benches.
+
+    A small problem is counted with each recipe. A large one takes the first that fits.
+    """
 
     per_bit: int
     spare: int
+    recipes: tuple[Recipe, ...]
+    #: A filling with a smaller budget, which this one must never be deeper than.
+    smaller: Filling | None = None
 
     def budget(self, size: int) -> int:
         return self.per_bit * size + self.spare
 
     def __call__(self, fitter: Fitter, bare: Layout, max_qubits: int | None) -> Assembly:
-        budget = self.budget(fitter.ranges.size)
-        return filled(fitter, bare, min(budget, max_qubits or budget))
+        budget, planner = self.budget(fitter.ranges.size), _Planner(fitter.ranges)
+        if planner.fixed > budget:
+            budget = planner.fixed + _BEYOND_BUDGET
+        found = self.within(fitter, bare, min(budget, max_qubits or budget), planner)
+        if self.smaller is None or not fitter.is_small:
+            return found
+        return fitter.shallowest([found, self.smaller(fitter, bare, max_qubits)], max_qubits)
 
-
-def filled(fitter: Fitter, bare: Layout, budget: int) -> Assembly:
-    """Plan from estimated sizes, and plan again with less if the real circuit is too wide."""
-    plan, aim = _Planner(fitter.ranges), budget
-    while True:
-        layout = plan.layout(bare, aim)
-        assembly = fitter.assemble(layout)
-        if assembly.num_qubits <= budget or layout == bare:
-            return assembly
-        aim -= assembly.num_qubits - budget
+    def within(
+        self, fitter: Fitter, bare: Layout, budget: int, planner: _Planner | None = None
+    ) -> Assembly:
+        """The shallowest within ``budget``, or else the narrowest."""
+        planner, built = planner or _Planner(fitter.ranges), []
+        for recipe in self.recipes:
+            layout = replace(bare, preparation=recipe.preparation, row=recipe.row)
+            built.append(planner.filled(fitter, layout, recipe, budget))
+            if built[-1].num_qubits <= budget and not fitter.is_small:
+                break
+        return fitter.shallowest(built, budget)
 
 
 def spreading(fitter: Fitter, bare: Layout, max_qubits: int | None) -> Assembly:
@@ -59,36 +91,58 @@ class _Planner:
     def __init__(self, ranges: Ranges) -> None:
         kept = ranges.rows if ranges.beating else [*ranges.rows, ranges.objective]
         rows = [row for row in kept if row.steps]
-        dense = [(row, value, dense_costs(row, value)) for row in rows for value in (0, 1)]
-        widths = [lane_width(*costs) for costs in dense if costs[2]]
+        nonlinear = [row for row in rows if row.row.polynomial.degree > 1]
+        dense = [(row, value, dense_costs(row, value)) for row in nonlinear for value in (0, 1)]
         self._terms = sorted(cost.size for _, _, costs in dense for cost in costs.values())
-        self._lane = sum(widths)
+        self._lane = sum(lane_width(*costs) for costs in dense if costs[2])
         self._rows = max(Counter(t for row in rows for t in row.steps).values(), default=1)
-        widest = max((row.width for row in rows), default=1)
-        source = min(max(widths, default=widest), widest)
-        self._bench = AddRegister(source, widest, controlled=True).work + source // 2 + 2
+        constraints = [row.width for row in rows if row is not ranges.objective]
+        binary = constraints + [ranges.objective.width] * bool(self._terms)
+        self._widest = max(binary, default=1)
+        # Each step waits for the count of dead ends, so few can overlap.
+        self._turns = 2 if ranges.dead_ends else _MOST_TURNS
         # The last term stands for the dead-end counter and the decision's flags.
-        self._fixed = ranges.size + sum(row.width for row in rows) + 2 * ranges.size.bit_length()
+        self.fixed = ranges.size + sum(row.width for row in rows) + 2 * ranges.size.bit_length()
 
-    def layout(self, bare: Layout, qubits: int) -> Layout:
-        options = [bare]
+    def filled(self, fitter: Fitter, bare: Layout, recipe: Recipe, budget: int) -> Assembly:
+        """Plan from estimated sizes, and plan again with less if the real circuit is too wide."""
+        aim, layout, tries = budget, None, 0
+        while True:
+            before, layout = layout, self._layout(bare, recipe, aim)
+            assembly = fitter.assemble(layout)
+            if assembly.num_qubits <= budget or layout == bare:
+                return assembly
+            tries += layout != before
+            aim -= assembly.num_qubits - budget << max(tries - 2, 0)
+
+    def _layout(self, bare: Layout, recipe: Recipe, qubits: int) -> Layout:
+        options, bench = [bare], math.ceil(recipe.qubits * self._widest) + 2
         for benches in range(1, min(self._rows, MOST_BENCHES) + 1):
-            spare = qubits - self._fixed - benches * self._bench
+            spare = qubits - self.fixed - benches * bench
             if spare >= 0:
-                options.append(replace(bare, lanes=self._lanes(spare, benches), benches=benches))
-        return min(options, key=self._period)
+                lanes = self._lanes(spare, self._adding(recipe, benches)) * recipe.lanes
+                spare -= lanes * self._lane + benches * self._widest // 2
+                if lanes and benches == 1:
+                    # The one bench then serves the decisions too.
+                    spare = 0
+                sources = max(benches, min(self._rows, _MOST_SOURCES, spare // 4))
+                turns = min(1 + max(spare, 0) // (2 * self._rows + 16), self._turns)
+                options.append(
+                    replace(bare, lanes=lanes, benches=benches, sources=sources, turns=turns)
+                )
+        return min(reversed(options), key=partial(self._period, recipe))
 
-    def _lanes(self, spare: int, benches: int) -> int:
+    def _lanes(self, spare: int, adding: int) -> int:
         if not self._terms:
             return 0
-        useful = math.ceil(1.5 * (self._terms[-1] + _LANE_TURN) / self._adding(benches))
+        useful = math.ceil(1.5 * (self._terms[-1] + _LANE_TURN) / max(adding, _READING))
         return min(spare // self._lane, useful)
 
-    def _adding(self, benches: int) -> int:
-        return _DECISION + _ROW * math.ceil(self._rows / benches)
+    def _adding(self, recipe: Recipe, benches: int) -> int:
+        return _DECISION + recipe.cycles * math.ceil(self._rows / benches)
 
-    def _period(self, layout: Layout) -> float:
+    def _period(self, recipe: Recipe, layout: Layout) -> float:
         """Estimated cycles a step, summed over a sample of the dense steps."""
-        adding = self._adding(layout.benches)
+        adding = self._adding(recipe, layout.benches)
         sample = self._terms[:: len(self._terms) // 16 + 1] or [-_LANE_TURN]
         return sum(max(adding, (terms + _LANE_TURN) / (layout.lanes or 0.5)) for terms in sample)

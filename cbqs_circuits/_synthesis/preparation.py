@@ -29,6 +29,8 @@ _TINY = 3
 class Preparation(Frame):
     """Gives each row a register for its slack, and builds every U_t."""
 
+    _branch: type[Branch] = Branch
+
     def __init__(self, ranges: Ranges, rule: Rule, order: Sequence[int], layout: Layout) -> None:
         super().__init__(ranges, rule, order, layout)
         self.rows, self.objective = self._lay_out_rows()
@@ -140,7 +142,7 @@ class Preparation(Frame):
             return
         before = self._dead_ends_so_far
         self._dead_ends_so_far += t in self.ranges.dead_ends
-        block = Branch(
+        block = self._branch(
             self._angle(t),
             len(vetoes[0]),
             len(vetoes[1]),

@@ -65,8 +65,7 @@ class RowCircuit:
         else:
             yield []
             for value in (0, 1):
-                with self._cost(out, t, value, out.workspace) as (charge, _):
-                    charge(-1, Wire(chosen, value))
+                self._charge(out, t, Wire(chosen, value))
         for product in self._products:
             product.settle(out, t, self._decided())
             if t == self.last:
@@ -108,6 +107,11 @@ class RowCircuit:
             for value in (0, 1):
                 if value != tried or flags:
                     costs[value][0](-1, Wire(chosen, value))
+
+    def _charge(self, out: Builder, t: int, chosen: Wire) -> None:
+        """Subtract the cost of one value, where the bit has that value."""
+        with self._cost(out, t, chosen.value, out.workspace) as (charge, _):
+            charge(-1, chosen)
 
     def _probe(
         self, out: Builder, t: int, value: int, flag: int, charge: Charge, cost: Qubits | None

@@ -6,26 +6,33 @@ from .._support.errors import LimitError
 from .assembly import Assembly
 from .fitting import Fitter
 from .layouts import LAYOUTS
-from .planning import Filling, filled
+from .planning import Filling
 
-# Beyond this many terms, only lanes have a chance to be shallowest.
-_FEW_TERMS = 5000
+# Up to this many terms moved in and out of its sums, compact is quick to count.
+_FEW_RELOADS = 1_000_000
 
 
 def shallowest(fitter: Fitter, max_qubits: int) -> Assembly:
     """Of the layouts that fit, the one whose iterate counts the fewest cycles."""
-    default = LAYOUTS["balanced"]
+    default, ranges = LAYOUTS["balanced"], fitter.ranges
     assert isinstance(default.fit, Filling)
-    roomy = max_qubits > default.fit.budget(fitter.ranges.size)
-    built = [filled(fitter, LAYOUTS["shallow"] if roomy else default, max_qubits)]
-    if fitter.terms <= _FEW_TERMS:
-        built += [fitter.fitted(other, max_qubits) for other in LAYOUTS.values()]
-    elif built[0].num_qubits > max_qubits:
+    roomy = max_qubits > default.fit.budget(ranges.size)
+    built = []
+    # Where the slacks cannot fit, there is no need to build what keeps them.
+    if ranges.size + sum(row.width for row in ranges.rows if row.steps) <= max_qubits:
+        built.append(
+            default.fit.within(fitter, LAYOUTS["shallow"] if roomy else default, max_qubits)
+        )
+        if fitter.is_small:
+            built += [fitter.fitted(other, max_qubits) for other in LAYOUTS.values()]
+        elif built[0].num_qubits > max_qubits:
+            built.append(fitter.fitted(LAYOUTS["narrow"]))
+    reloads = sum(row.row.polynomial.size * len(row.steps) for row in ranges.rows)
+    if reloads <= _FEW_RELOADS or all(one.num_qubits > max_qubits for one in built):
+        built.append(fitter.fitted(LAYOUTS["compact"], max_qubits))
+    if fitter.is_small and all(one.num_qubits > max_qubits for one in built):
         built.append(fitter.fitted(LAYOUTS["narrow"]))
-    fitting = [one for one in dict.fromkeys(built) if one.num_qubits <= max_qubits]
-    if not fitting:
-        raise too_few_qubits(max_qubits, min(built, key=lambda one: one.num_qubits))
-    return min(fitting, key=fitter.cycles) if len(fitting) > 1 else fitting[0]
+    return fitter.shallowest(built, max_qubits)
 
 
 def too_few_qubits(max_qubits: int, narrowest: Assembly) -> LimitError:

@@ -1,0 +1,1 @@
+"""The layouts that spend qubits on depth, by letting rows and steps overlap."""
