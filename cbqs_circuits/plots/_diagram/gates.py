@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
+from numbers import Real
 from typing import Any, NamedTuple
 
-from qiskit.circuit import ControlledGate
+from qiskit.circuit import AnnotatedOperation, ControlledGate, ControlModifier, ParameterExpression
 from qiskit.circuit.tools import pi_check
 
 from ..._gates.chunk import HAS_ANGLE, NAMES, Chunk
@@ -31,13 +32,26 @@ class PlainGate(NamedTuple):
 
     @staticmethod
     def of(operation: Any, qubits: Register) -> PlainGate:
-        count, pattern, label = 0, None, getattr(operation, "label", None)
-        numbers = [p for p in getattr(operation, "params", ()) if not hasattr(p, "__len__")]
+        count, pattern, suffix = 0, None, ""
+        label = getattr(operation, "label", None)
         if isinstance(operation, ControlledGate):
             count, pattern = operation.num_ctrl_qubits, operation.ctrl_state
-            operation = operation.base_gate
+            numbers, operation = operation.params, operation.base_gate
+        else:
+            numbers = getattr(operation, "params", ())
+        if isinstance(operation, AnnotatedOperation):
+            # Each control goes in front of those before it.
+            for modifier in operation.modifiers:
+                if isinstance(modifier, ControlModifier):
+                    pattern = (pattern or 0) << modifier.num_ctrl_qubits | modifier.ctrl_state
+                    count += modifier.num_ctrl_qubits
+                else:
+                    suffix += f"^{modifier.power:g}" if hasattr(modifier, "power") else "†"
+            operation = operation.base_op
+            label = getattr(operation, "label", None)
         name = operation.name if operation.name in _ROLES else (label or operation.name).strip()
-        return PlainGate(name, qubits[count:], qubits[:count], pattern, tuple(numbers[:4]))
+        shown = tuple(p for p in numbers[:4] if isinstance(p, Real | ParameterExpression))
+        return PlainGate(name + suffix, qubits[count:], qubits[:count], pattern, shown)
 
     @property
     def label(self) -> str:

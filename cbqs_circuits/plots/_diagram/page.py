@@ -15,7 +15,7 @@ PAGE_WIDTH, PAGE_HEIGHT = 7 * 72, 9.5 * 72
 MARGIN, BRACKET, FOOT, LEGEND, BETWEEN = 6.0, 14.0, 17.0, 30.0, 10.0
 _SMALLEST = 0.88
 #: The room between a wire's label and its first column, where its width stands.
-LEAD = 26.0
+LEAD = 29.0
 DOT, _SPACE, _PADDING, _LOW_BOX = 4.5, 4.0, 2.5, 11.5
 
 
