@@ -164,7 +164,7 @@ def row_name(name: str) -> str:
 
 def number(value: Exact) -> str:
     """A number for a caption: exact unless it is long."""
-    if abs(value) >= 10**12:
+    if abs(int(value)) >= 10**12:
         text = f"≈{Decimal(int(value)):.2e}"
     else:
         text = f"{value:,}" if isinstance(value, int) else short_text(value)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
@@ -180,20 +181,20 @@ class Page:
 
     def _break(self, across: float) -> list[range]:
         """Fill each line, but end it with a bracket where that wastes little."""
-        room, lines, start = across - self.indent - _SPACE - MARGIN, [], 0
-        while start < len(self.columns) or not lines:
-            stop, used, stops = start, 0.0, []
-            while stop < len(self.columns):
-                used += self.length(range(stop, stop + 1))
-                if used > room and stop > start:
-                    stop = min(stops, default=(0, -stop))[1] * -1
-                    break
-                stop += 1
-                if used > 0.75 * room:
-                    stops.append((sum(b.start < stop < b.stop for b in self.brackets), -stop))
+        room, start = across - self.indent - _SPACE - MARGIN, 0
+        ends = [0.0, *accumulate(column.left + column.right for column in self.columns)]
+        lines: list[range] = []
+        while start < len(self.columns):
+            stop = max(bisect_right(ends, ends[start] + room) - 1, start + 1)
+            if stop < len(self.columns):
+                least = min(bisect_right(ends, ends[start] + 0.75 * room), stop)
+                stop = min(range(stop, least - 1, -1), key=self._brackets_across)
             lines.append(range(start, stop))
             start = stop
-        return lines
+        return lines or [range(0)]
+
+    def _brackets_across(self, stop: int) -> int:
+        return sum(bracket.start < stop < bracket.stop for bracket in self.brackets)
 
 
 def gap_text(gap: Gap) -> str:

@@ -48,10 +48,11 @@ def paint(page: Page, ax: Axes | None) -> Axes:
         )
         ax = figure.add_axes((0, 0, 1, 1))
     ax.set(xlim=(0, across), ylim=(down, 0))
-    room = ax.get_window_extent().size * 72 / ax.figure.dpi
+    room = ax.get_window_extent()
+    scale = min(room.width / across, room.height / down) * 72 / ax.figure.dpi
     ax.set_aspect("equal")
     ax.set_axis_off()
-    painter = _Painter(ax, page, min(room[0] / across, room[1] / down))
+    painter = _Painter(ax, page, scale)
     top = MARGIN
     for line in page.lines:
         painter.line(line, top)
@@ -223,12 +224,14 @@ class _Painter:
     def _stroke(self, xs: list[float], ys: list[float], thickness: float, **style: Any) -> None:
         from matplotlib.lines import Line2D
 
-        style = {"color": _INK, "zorder": 2, "solid_capstyle": "butt"} | style
-        self._ax.add_artist(Line2D(xs, ys, linewidth=thickness * self._scale, **style))
+        line = Line2D(xs, ys, linewidth=thickness * self._scale, color=_INK, solid_capstyle="butt")
+        line.set(**style)
+        self._ax.add_artist(line)
 
     def _text(self, x: float, y: float, text: str, size: float, **style: Any) -> None:
         if text:
-            style = {"color": _INK, "ha": "center", "parse_math": False, "usetex": False} | style
             # On a common baseline, words stay level whichever letters they have.
-            style |= {"size": size * self._scale, "family": self._fonts, "zorder": 5}
-            self._ax.text(x, y + 0.34 * size, text, va="baseline", **style)
+            drawn = self._ax.text(x, y + 0.34 * size, text, va="baseline", ha="center", zorder=5)
+            drawn.set(size=size * self._scale, family=self._fonts, color=_INK)
+            drawn.set(parse_math=False, usetex=False)
+            drawn.set(**style)

@@ -157,7 +157,7 @@ def _wires(names: Names, operations: Sequence[Operation], most: int) -> list[Wir
         alone.update(wanted)
         room -= len(wanted) + (wanted is not members)
 
-    wires = []
+    wires: list[tuple[float, Wire]] = []
     for k, holder in enumerate(names.holders):
         if k in alone:
             wires.append((k, Wire(holder.title or holder.name, holder.qubits)))
