@@ -18,16 +18,22 @@ from .elements import Operation, Touch
 from .names import LONGEST_NAME, Names, Register, number, objective_above, row_name
 
 # Registers of these names are only read, in a block that has no caption of its own.
-_READ = ("controls", "inputs", "source", "a")
+_READ = ("controls", "inputs", "source", "a", "window")
 # What work qubits are called once they are a block's register of this name.
 _ALIASES = {
     "copies": "copy",
     "total": "sum",
     "partials": "partials",
+    "borrows": "borrows",
     "result": "flag",
     "target": "flag",
 }
 _VETOES = {"veto_zero": "vetoes 0", "veto_one": "vetoes 1", "inputs": ""}
+_PURPOSES = {
+    "reflection": "2|0⟩⟨0| − 1",
+    "objective phase": "exp(−iγ·objective)",
+    "zero phase": "exp(−iβ·|0⟩⟨0|)",
+}
 _LONGEST_SUM = 24
 
 
@@ -66,7 +72,8 @@ def of_routine(routine: Routine, where: Sequence[int], names: Names) -> Operatio
         touches = Touch("box", own), Touch("box", rest), Touch("read", (*read & {*qubits},))
         touches = tuple(touch for touch in touches if touch.qubits)
     if not re.fullmatch(r"[A-Z](_\w+)?", routine.name):
-        return Operation(routine.stage or "routine", touches, names, routine.name + dagger)
+        text, note = routine.name.replace("_", " ") + dagger, _PURPOSES.get(routine.stage, "")
+        return Operation(routine.stage or "routine", touches, names, text, note)
     symbol = re.sub(r"_(\w\w+)", r"_{\1}", routine.name)
     note = _purpose(routine, program) if t is None else ""
     return Operation(routine.stage, touches, names, note=note, symbol=f"${symbol}${dagger}")
@@ -74,10 +81,8 @@ def of_routine(routine: Routine, where: Sequence[int], names: Names) -> Operatio
 
 def _purpose(routine: Routine, program: Any) -> str:
     to_beat = routine.to_beat
-    if routine.stage == "reflection":
-        return "2|0⟩⟨0| − 1"
     if routine.stage != "oracle":
-        return ""
+        return _PURPOSES.get(routine.stage, "")
     if not routine.forward:
         return "marks nothing"
     if to_beat is None or program is None:
@@ -179,12 +184,33 @@ class Caption:
         together = len(self.names.split(self._on["inputs"])) == 1
         return together and all(weight == 1 << k for k, weight in weights)
 
-    def _writing(self, target: str, value: str) -> Operation:
+    def _writing(self, target: str, value: str, *more: str) -> Operation:
         """A result that goes into a clean register."""
         name = self._name(target)
         if self._inverted:
-            return self._box(f"clear {name}", target, note=value)
-        return self._box(f"{name} ← {value}", target)
+            return self._box(f"clear {name}", target, *more, note=value)
+        return self._box(f"{name} ← {value}", target, *more)
+
+    def _as_sum_terms(self) -> Operation:
+        return self._writing("total", f"Σ over {counted(len(self._on['inputs']), 'bit')}", "partials")
+
+    def _as_try_cost(self) -> Operation:
+        slack, cost = self._slack_and_cost()
+        text = f"{'undo' if self._inverted else 'try'} {slack} − {cost}"
+        return self._box(text, "slack", "borrows")
+
+    def _as_settle_cost(self) -> Operation:
+        slack, cost = self._slack_and_cost()
+        return self._box(f"{slack} {'+' if self._inverted else '−'}= {cost}", "slack", "borrows")
+
+    def _slack_and_cost(self) -> tuple[str, str]:
+        """A constant's low zeros are skipped, with the qubits of the slack that they meet."""
+        first = self._on["slack"][0]
+        cost = self._block.value << self.names.places[first][1]
+        slack = self.names.holder(first)
+        if not slack.signed:
+            return self._name("slack"), number(self._block.value) if cost else self._name("cost")
+        return slack.name, number(cost) if cost else self._name("cost")
 
     def _as_lookahead_sum(self) -> Operation:
         return self._writing("total", f"{self._name('a')} + {self._name('b')}")
