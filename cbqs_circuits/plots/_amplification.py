@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .._search.exact_distribution import MAX_ITERATIONS, Distribution, distribution
-from .._support.numbers import counted
+from .._support.numbers import counted, exact
 from .._synthesis.program import Program
 from ._canvas import BLUE, GREY, ORANGE, axes, percent, shortened, value_text
 
@@ -66,11 +66,13 @@ def amplification(
         first += len(pairs)
     _label_outcomes(ax, [pair for pairs in groups.values() for pair in pairs])
     iterates = counted(after.iterations, "iterate")
-    ax.set_title(
+    title = (
         f"Marked outcomes: {percent(before.success_probability)} before (pale), "
-        f"{percent(after.success_probability)} after {iterates} (solid)",
-        fontsize="medium",
+        f"{percent(after.success_probability)} after {iterates} (solid)"
     )
+    if threshold is not None and "marked" not in groups:
+        title += f"\nNo outcome beats {value_text(exact(threshold))}: the threshold is strict"
+    ax.set_title(title, fontsize="medium")
     ax.set_ylabel("probability")
     ax.legend(frameon=False)
     return ax

@@ -63,3 +63,4 @@ def test_nothing_marked():
     ax = plots.amplification(program, threshold=1)
     assert groups(ax) == {"feasible": ([0.5, 0.5], [0.5, 0.5])}
     assert "0% after 0 iterates" in ax.get_title()
+    assert "No outcome beats 1: the threshold is strict" in ax.get_title()

@@ -193,6 +193,12 @@ def test_gates_that_a_user_adds():
     assert "$mine$" in words(plots.circuit(circuit, 3), "title")
 
 
+def test_the_phases_of_qaoa_with_and_without_parameters():
+    labels = words(plots.circuit(projects().qaoa([0.1, Parameter("g")], [0.2, 0.3]), 0), "label")
+    assert labels.count("objective phase") == labels.count("zero phase") == 2
+    assert "angle g" in labels
+
+
 def test_a_circuit_on_other_qubits_keeps_its_registers_names():
     step = projects().step(1)
     circuit = QuantumCircuit(step.num_qubits + 1).compose(step, range(1, step.num_qubits + 1))

@@ -192,7 +192,9 @@ class Caption:
         return self._box(f"{name} ← {value}", target, *more)
 
     def _as_sum_terms(self) -> Operation:
-        return self._writing("total", f"Σ over {counted(len(self._on['inputs']), 'bit')}", "partials")
+        return self._writing(
+            "total", f"Σ over {counted(len(self._on['inputs']), 'bit')}", "partials"
+        )
 
     def _as_try_cost(self) -> Operation:
         slack, cost = self._slack_and_cost()

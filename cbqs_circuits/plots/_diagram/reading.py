@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import groupby
 
-from qiskit.circuit import CircuitInstruction, ControlledGate, QuantumCircuit
+from qiskit.circuit import CircuitInstruction, ControlledGate, Gate, QuantumCircuit
 
-from ..._gates.chunk import Chunk, X
+from ..._gates.chunk import Chunk, Qubits, X
 from ..._gates.parts import Call, Part, Routine
-from ..._gates.qiskit_gate import LazyGate
+from ..._gates.qiskit_gate import DefinedOnDemand, LazyGate
 from .captions import Caption, of_routine, step_of
 from .elements import Gap, Operation, Touch
 from .gates import PlainGate, gathered, of_chunk, operation_of, written
@@ -78,22 +78,33 @@ def _is_plain(instruction: CircuitInstruction) -> bool:
     if instruction.is_standard_gate():
         return True
     gate = instruction.operation
-    if isinstance(gate, LazyGate):
+    if isinstance(gate, DefinedOnDemand):
         return False
     return isinstance(gate, ControlledGate) or getattr(gate, "_definition", None) is None
 
 
-def _of_gate(gate: LazyGate, qubits: Register, names: Names) -> Item:
+def _of_gate(gate: Gate, qubits: Register, names: Names) -> Item:
     if isinstance(gate, LazyGate):
-        where = [-1] * (int(gate.places.max(initial=0)) + 1)
-        for place, qubit in zip(gate.places.tolist(), qubits, strict=True):
-            where[place] = qubit
-        item = _of_part(gate.part, where, names)
+        item = _of_part(gate.part, _placed(gate.places, qubits), names)
         return replace(item, key=(item.key, qubits))
+    unit = getattr(gate, "_unit", None)
+    if isinstance(unit, Routine):
+        # A phase of QAOA whose angle is a parameter.
+        phase = of_routine(unit, _placed(unit.qubits, qubits), names)
+        note = f"{phase.note}\nangle {PlainGate.of(gate, qubits).angles}"
+        return Item("block", partial(replace, phase, note=note), vital=True)
     operation = replace(operation_of([PlainGate.of(gate, qubits)], names), kind="routine")
     inside = cache(partial(of_circuit, gate.definition, qubits, names))
     key = gate.name, qubits, id(gate.definition)
     return Item("gate", lambda: operation, inside, key, ranks=lambda: _above(ranks(inside())))
+
+
+def _placed(places: Qubits, qubits: Register) -> list[int]:
+    """The diagram's qubit for each of a part's own."""
+    where = [-1] * (int(places.max(initial=0)) + 1)
+    for place, qubit in zip(places.tolist(), qubits, strict=True):
+        where[place] = qubit
+    return where
 
 
 def ranks(items: Iterable[Item | Gap]) -> frozenset[int]:
