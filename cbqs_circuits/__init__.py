@@ -34,6 +34,7 @@ _EXPORTS = {
     "_backends.export.qasm": ("write_qasm",),
     "_backends.simulation.simulating": ("Simulation", "simulate"),
     "_backends.simulation.tracing": ("Trace", "trace"),
+    "_backends.device": ("DeviceEstimate", "estimate_device"),
     "_backends.verification.checks": ("Verification", "verify"),
     "_backends.counting.physical": ("PhysicalEstimate", "estimate_physical"),
     "_search": ("Distribution", "Incumbent", "SearchResult", "distribution", "solve"),

@@ -7,6 +7,8 @@ from ._backends.counting.physical import PhysicalEstimate as PhysicalEstimate
 from ._backends.counting.physical import estimate_physical as estimate_physical
 from ._backends.counting.resources import Resources as Resources
 from ._backends.counting.resources import resources as resources
+from ._backends.device import DeviceEstimate as DeviceEstimate
+from ._backends.device import estimate_device as estimate_device
 from ._backends.export.lowering import lower as lower
 from ._backends.export.qasm import write_qasm as write_qasm
 from ._backends.simulation.simulating import Simulation as Simulation

@@ -14,15 +14,15 @@ program = cbqs.compile(problem)
 print(f"One iterate of the search for a profit above {KNOWN_PROFIT}, {program.layout} layout\n")
 print(cbqs.resources(program.iterate(KNOWN_PROFIT)), end="\n\n")
 
-# The narrow layout has the same distribution on the fewest qubits, which suits a simulator.
-narrow = cbqs.compile(problem, "narrow", bias=0)
-circuits = [narrow.grover(KNOWN_PROFIT, count) for count in range(ITERATIONS + 1)]
+# The compact layout has the same distribution on the fewest qubits, which suits Aer.
+compact = cbqs.compile(problem, "compact", bias=0)
+circuits = [compact.grover(KNOWN_PROFIT, count) for count in range(ITERATIONS + 1)]
 path = Path("build", "projects.qasm")
 path.parent.mkdir(exist_ok=True)
 cbqs.write_qasm(circuits[-1], path)
-print(f"Wrote {path}: {ITERATIONS} iterations in the narrow layout, {narrow.num_qubits} qubits\n")
+print(f"Wrote {path}: {ITERATIONS} iterations in the compact layout, {compact.num_qubits} qubits\n")
 
-runs = [cbqs.simulate(circuit).probabilities for circuit in circuits]
+runs = [cbqs.simulate(circuit, method="statevector").probabilities for circuit in circuits]
 feasible = sorted(filter(problem.is_feasible, runs[0]), key=problem.evaluate, reverse=True)
 print("Probability of each feasible choice on Aer, by the number of iterations")
 print(f"{'choice':<22}profit" + "".join(f"{count:>8}" for count in range(len(runs))))

@@ -8,7 +8,7 @@ from typing import Any
 import cbqs_circuits as cbqs
 
 from .._support.errors import OptionError
-from .._support.numbers import counted, number_text
+from .._support.numbers import counted, short_text
 from .options import assignment, given, number
 from .source import (
     add_source,
@@ -87,7 +87,7 @@ def describe(about: dict[str, Any]) -> str:
         "iterate": "one iterate",
         "grover": f"the state preparation and {counted(count, 'iterate')}",
     }[name]
-    better = "" if threshold is None else f" better than {number_text(threshold)}"
+    better = "" if threshold is None else f" strictly better than {short_text(threshold)}"
     return f"{subject}, marking the feasible assignments{better}"
 
 

@@ -40,7 +40,7 @@ def test_a_correct_program_passes_and_meets_every_case(program):
     assert sum(report.cases.values()) == 20 * 16 and all(report.cases.values())
 
 
-@pytest.mark.parametrize(("name", "op"), [("add_terms", CRY), ("add_register", CCX)])
+@pytest.mark.parametrize(("name", "op"), [("add_terms", CRY), ("settle_cost", CCX)])
 def test_a_dropped_gate(program, name, op):
     parts = parts_of(program, 14)
     place, gates = flattened(parts, name)

@@ -144,7 +144,7 @@ def test_output_for_a_person(run, line, words):
         ("compile FILE --reference abc", "neither bits"),
         ("compile FILE -o nowhere/a.qasm", "cannot write"),
         ("compile FILE -o a.qasm --max-gates 10", "more than 10 gates"),
-        ("simulate --family paper_benchmark -n 30 --json", "memory"),
+        ("simulate --family paper_benchmark -n 60 --method statevector", "memory"),
         ("generate paper_benchmark -n 0 -o p.json", "n must be at least 1"),
         ("convert FILE out.txt", "does not tell the format"),
     ],
