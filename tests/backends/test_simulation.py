@@ -161,8 +161,9 @@ def test_aer_is_not_refused_where_pruning_leaves_one_path(gibibyte):
     problem = cbqs.Problem()
     problem.add_constraint(sum(problem.binaries("x", 30)) == 30)
     circuit = cbqs.compile(problem, "compact").state_preparation()
-    for method in ("auto", "matrix_product_state"):
-        assert cbqs.simulate(circuit, method=method).probabilities == close({(1,) * 30: 1})
+    for method, taken in [("auto", "paths"), ("aer", "matrix_product_state")]:
+        simulation = cbqs.simulate(circuit, method=method)
+        assert (simulation.method, simulation.probabilities) == (taken, close({(1,) * 30: 1}))
 
 
 def test_advice_fits_the_case(gibibyte):
@@ -177,7 +178,7 @@ def test_advice_fits_the_case(gibibyte):
 
 def test_what_no_method_can_run_is_refused_at_once(gibibyte):
     wide = cbqs.compile(cbqs.problems.paper_benchmark(50), "narrow").state_preparation()
-    for method in ("auto", "statevector", "matrix_product_state"):
+    for method in ("auto", "aer", "statevector", "matrix_product_state"):
         text = refusal(wide, method=method)
         assert "memory" in text and "verify" in text
         assert not any(word in text for word in ("layout", "distribution", 'method="paths"'))

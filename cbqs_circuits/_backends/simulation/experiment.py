@@ -105,15 +105,15 @@ class Experiment:
         seconds = _START_TIME + self.gates.size * (_GATE_TIME + amplitudes * _AMPLITUDE_TIME)
         return Cost(seconds, amplitudes * _BYTES_AN_AMPLITUDE)
 
-    def matrix_product_cost(self) -> Cost:
-        """The worst case, in which each branching qubit doubles the bonds. It proves nothing."""
+    def matrix_product_cost(self, paths: float) -> Cost:
+        """An estimate in which each branching qubit doubles the bonds, up to ``paths``."""
         qubits = self.gates.qubits
         branching = self._anywhere | np.isin(qubits[:, 0], self.choices)
         branches = np.flatnonzero(branching & np.isin(self.gates.ops, (H, RY, CRY)))
         firsts = np.sort(branches[np.unique(qubits[branches, 0], return_index=True)[1]])
         joining = np.flatnonzero(qubits[:, 1] >= 0)
         most = min(self.size // 2, self._busiest_cut(qubits[joining]), _LARGEST_EXPONENT)
-        bonds = 2.0 ** np.minimum(np.searchsorted(firsts, joining), most)
+        bonds = np.minimum(2.0 ** np.minimum(np.searchsorted(firsts, joining), most), paths)
         seconds = (_STEP_TIME + _BOND_TIME * bonds**3).sum() * (1 + self.size / _QUBITS_A_SWAP)
         memory = 2 * self.size * bonds.max(initial=1) ** 2 * _BYTES_AN_AMPLITUDE
         return Cost(_START_TIME + seconds, memory)

@@ -19,6 +19,8 @@ from .paths.superposition import Superposition
 from .paths.survey import Survey, survey
 
 PATHS, STATEVECTOR, MATRIX_PRODUCT = METHODS = ("paths", "statevector", "matrix_product_state")
+#: The methods that leave the choice open: among all, or among Aer's.
+OPEN = ("auto", "aer")
 MAX_AER_GATES = 2_000_000
 MAX_SECONDS = 3600
 # Below this, the statevector's five more digits are worth the wait.
@@ -55,12 +57,17 @@ class Runner:
             raise OptionError(f"for amplitudes, take {spelled('method', PATHS)} or the statevector")
         if not self._experiment.read and not self._amplitudes:
             nothing = Outcomes([], np.zeros((1, 0), np.uint8), np.array([self._shots or 1]))
-            return PATHS if method == "auto" else method, nothing
-        if method != "auto":
+            return {"auto": PATHS, "aer": STATEVECTOR}.get(method, method), nothing
+        if method not in OPEN:
             return self._attempt(method) or self._refuse()
-        # How paths interfere is not known ahead, so they get as long as Aer would need.
-        name, seconds = self._quickest_on_aer()
-        result = self._attempt(PATHS, seconds if seconds <= MAX_SECONDS else math.inf)
+        (name, seconds), result = self._quickest_on_aer(), None
+        if method == "auto":
+            # How paths interfere is not known ahead, so they get as long as Aer would need.
+            result = self._attempt(PATHS, seconds if seconds <= MAX_SECONDS else math.inf)
+        elif seconds > MAX_SECONDS:
+            name, seconds = self._quickest_on_aer(self._survey.paths)
+            if seconds > MAX_SECONDS:
+                self._failures["aer"] = self._obstacle(STATEVECTOR) or "Aer may take over an hour"
         if result is None and seconds <= MAX_SECONDS:
             result = self._attempt(name)
         return result or self._refuse()
@@ -124,20 +131,21 @@ class Runner:
                 return str(error)
         return None
 
-    def _quickest_on_aer(self) -> tuple[str, float]:
+    def _quickest_on_aer(self, paths: float = math.inf) -> tuple[str, float]:
         """The method and its seconds, which are infinite if neither is sure to fit."""
         times = {STATEVECTOR: math.inf}
         if not self._obstacle(STATEVECTOR):
             times[STATEVECTOR] = self._experiment.statevector_cost().seconds
         slow = times[STATEVECTOR] > _QUICK_SECONDS
         if slow and not self._amplitudes and not self._obstacle(MATRIX_PRODUCT):
-            cost = self._experiment.matrix_product_cost()
+            cost = self._experiment.matrix_product_cost(paths)
             times[MATRIX_PRODUCT] = cost.seconds if cost.memory <= room() else math.inf
         return min(times.items(), key=lambda item: item[1])
 
     @cached_property
     def _survey(self) -> Survey:
-        return survey(self._experiment.gates, self._experiment.size, self._experiment.choices)
+        experiment = self._experiment
+        return survey(experiment.gates, experiment.size, experiment.choices or experiment.read)
 
     def _refuse(self) -> tuple[str, Outcomes]:
         reasons = "; ".join(self._failures.values())
@@ -163,6 +171,9 @@ class Runner:
             advice.append(f"{name} may run it, if the entanglement stays low")
         if self._program is None:
             return advice
-        if STATEVECTOR in self._failures and self._experiment.gates.size <= MAX_AER_GATES:
+        if (
+            self._failures.keys() & {STATEVECTOR, "aer"}
+            and self._experiment.gates.size <= MAX_AER_GATES
+        ):
             advice += smaller_layout(self._program)
         return advice + other_ways(self._program, self._survey.paths)

@@ -24,7 +24,7 @@ from ..export.lowering import lower
 from .advice import smaller_layout
 from .experiment import Outcomes
 from .memory import check_room
-from .methods import MATRIX_PRODUCT, MAX_AER_GATES, MAX_SECONDS, STATEVECTOR
+from .methods import MATRIX_PRODUCT, MAX_AER_GATES, MAX_SECONDS, OPEN, STATEVECTOR
 
 DENSITY_MATRIX = "density_matrix"
 MAX_SHOTS = 10**8
@@ -137,11 +137,11 @@ def _lacking(method: str, circuit: QuantumCircuit) -> list[str]:
 def _chosen(circuit: QuantumCircuit, shots: int, method: str, program: Program | None) -> str:
     """A density matrix holds all shots at once, at the price of 2ⁿ statevectors."""
     size = len({q for item in circuit.data if item.name != "barrier" for q in item.qubits})
-    if method != "auto" and (gates := _lacking(method, circuit)):
+    if method not in OPEN and (gates := _lacking(method, circuit)):
         raise OptionError(f"Aer's {method} method lacks {', '.join(gates)}, which the noise names")
     if method == MATRIX_PRODUCT:
         return method
-    amplitudes, named = 2.0 ** min(size, 200), method != "auto"
+    amplitudes, named = 2.0 ** min(size, 200), method not in OPEN
     if not named:
         dense = amplitudes < min(shots, 2**13) and not circuit.has_control_flow_op()
         method = DENSITY_MATRIX if dense and not _lacking(DENSITY_MATRIX, circuit) else STATEVECTOR

@@ -20,7 +20,7 @@ from . import noise as noisy
 from .advice import other_ways
 from .experiment import Experiment, Outcomes, register_qubits
 from .memory import check_room
-from .methods import METHODS, PATHS, Runner
+from .methods import METHODS, OPEN, PATHS, Runner
 from .registers import Register, decoding, named_registers, steps_taken
 from .result import Bits, Reading, Simulation, Source
 
@@ -51,7 +51,8 @@ def simulate(
         shots: Draw this many outcomes. The default is exact probabilities.
         seed: Makes the shots repeatable.
         method: "paths", whose cost follows the paths and not the qubits, or Aer's "statevector"
-            or "matrix_product_state"; with noise also "density_matrix". "auto" takes the quickest.
+            or "matrix_product_state"; with noise also "density_matrix". "auto" takes the quickest,
+            and "aer" the quickest of Aer's.
         noise: An Aer ``NoiseModel`` or a backend. The circuit is first translated to the gates
             that it names, and runs on Aer. It needs ``shots``.
         registers: Names of registers to read too, or of constraints, for their slacks. Slacks,
@@ -73,7 +74,7 @@ def simulate(
         )
     flat = Flat(circuit, control_flow=True)
     by_shot = noise is not None or circuit.has_control_flow_op()
-    check_choice("method", method, ("auto", *METHODS, *[noisy.DENSITY_MATRIX] * by_shot))
+    check_choice("method", method, (*OPEN, *METHODS, *[noisy.DENSITY_MATRIX] * by_shot))
     check_choice("amplitudes", amplitudes, (False, True))
     if shots is not None:
         shots = check_integer("shots", shots, 1, noisy.MAX_SHOTS if by_shot else _MAX_SHOTS)

@@ -19,8 +19,8 @@ def add_arguments(command: ArgumentParser) -> None:
     add("--shots", type=int, metavar="N", help="draw N outcomes (default: exact probabilities)")
     add(
         "--method",
-        help="auto (default), paths, or Aer's statevector or matrix_product_state, "
-        "for which the default layout is the one with the fewest qubits",
+        help="auto (default), paths, aer, or Aer's statevector or matrix_product_state; "
+        "on Aer the default layout is the one with the fewest qubits",
     )
     add(
         "--register",
@@ -33,8 +33,8 @@ def add_arguments(command: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Report:
-    if options.method in ("statevector", "matrix_product_state") and not options.registers:
-        options.default_layout = "compact"
+    if options.method in ("aer", "statevector", "matrix_product_state") and not options.registers:
+        options.default_layout = None
     program = chosen_program(options)
     default = "preparation" if options.threshold is None else "grover"
     circuit, about = chosen_circuit(program, options, default)

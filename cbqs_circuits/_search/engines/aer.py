@@ -23,7 +23,7 @@ class AerEngine(SimulatedEngine):
         if self._program.num_qubits <= _STATEVECTOR_QUBITS:
             return super()._shot(iterations)
         seed = int(self._random.integers(2**63))
-        (outcome,) = simulate(self._round(iterations), 1, seed=seed).probabilities
+        (outcome,) = simulate(self._round(iterations), 1, seed=seed, method="aer").probabilities
         return outcome
 
     def _simulated(self, first: QuantumCircuit, iterate: QuantumCircuit) -> Iterator[Outcomes]:

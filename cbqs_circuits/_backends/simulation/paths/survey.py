@@ -51,6 +51,10 @@ def survey(gates: Chunk, size: int, choices: Sequence[int], sample: int = _SAMPL
         if state.paths > sample:
             weight = paths / sample
             state.thin(sample, random)
+    else:
+        # Bits that nothing has read are still rotated.
+        paths *= 2.0 ** min(len(np.intersect1d(heads.rotated, [q for q in choices if q >= 0])), 99)
+        memory = max(memory, paths * _OTHER_BYTES)
     others = ~heads.mask([qubit for qubit in choices if qubit >= 0])
     return Survey(paths, memory, len(heads.classes(others)[1]))
 
