@@ -8,4 +8,4 @@ MAX_TEXT_TERMS = 20_000_000
 # A product with k negated literals has 2ᵏ terms.
 MAX_NEGATION_TERMS = 4_000_000
 # Terms that are written while variables are eliminated, or ordered sets become rows.
-MAX_REWRITTEN_TERMS = 4_000_000
+MAX_REWRITTEN_TERMS = 2_000_000

@@ -18,6 +18,7 @@ from .sums import multiplied, span
 
 # How CPLEX and Gurobi, and GLPK, name the slack with which they write a ranged row.
 _RANGE_SLACK = re.compile(r"Rg.|~r_[0-9]")
+_PATIENCE = 100_000
 _MAX_LENGTH = math.ceil(MAX_DIGITS * math.log2(10))
 
 
@@ -66,14 +67,19 @@ class _Elimination:
         self.definitions: dict[int, Sum] = {}
         self.bound_rows: list[DraftRow] = []
         self.work = 0
+        unknowns = [i for i in pending if any(self._held(i, k) for k in self.uses[i])]
+        # With more unknowns than equalities, some are all but sure to be left.
+        is_hopeful = len(unknowns) <= len(self.queue) + 1
+        self.patience = math.inf if is_hopeful else _PATIENCE
 
     def run(self) -> list[DraftRow]:
         for i in list(self.uses):
             column = self.columns[i]
             if column.lower == column.upper and not column.semi:
                 self._define(i, {(): _finite(column.lower)})
+        self.patience += self.work
         waiting = math.inf
-        while waiting > len(self.uses):
+        while waiting > len(self.uses) and self.work < self.patience:
             waiting = len(self.uses)
             self._use_equalities()
             for i in list(self.uses):
@@ -101,7 +107,7 @@ class _Elimination:
         return row is not None and row.lower == row.upper and not row.condition
 
     def _use_equalities(self) -> None:
-        while self.queue:
+        while self.queue and self.work < self.patience:
             k = self.queue.popleft()
             self.queued.remove(k)
             present = {i for m, w in self.sums[k].items() if w for i in m if i in self.uses}

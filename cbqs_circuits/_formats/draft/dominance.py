@@ -16,8 +16,8 @@ from .draft import Column, Draft
 from .implied import LARGEST
 from .sums import scaled, span, term_span
 
-# Each pass reads every term, and a chain of rows takes a pass for each link.
-_BUDGET = 1_000_000
+# A chain of rows takes a pass for each link. Beyond three whole passes, this many terms are read.
+_BUDGET = 200_000
 
 
 def close_dominated(draft: Draft, kept: Mapping[tuple[int, int], Exact]) -> bool:
@@ -28,14 +28,18 @@ def close_dominated(draft: Draft, kept: Mapping[tuple[int, int], Exact]) -> bool
     columns = draft.columns
     parts: list[tuple[Sum, Exact | None]] = [(cost(draft), None)]
     parts += [(scaled(r.terms, sign), limit) for r in draft.rows for sign, limit in r.sides()]
-    closed, work = False, 0
-    while work < _BUDGET:
+    members = [{i for monomial in terms for i in monomial} for terms, _ in parts]
+    holding = defaultdict(list)
+    for k, held in enumerate(members):
+        for i in held:
+            holding[i].append(k)
+    waiting = set(open_sides(columns))
+    sides, opened, budget = set(waiting), len(waiting), _BUDGET + 3 * sum(map(len, members))
+    while sides and budget > 0:
         # As distances in the side's direction, so that both sides are treated alike.
-        reach = {side: _start(columns, side, kept) for side in open_sides(columns)}
-        opened = {i for i, _ in reach}
-        parts = [part for part in parts if any(i in opened for m in part[0] for i in m)]
-        for terms, limit in parts:
-            work += len(terms)
+        reach = {side: _start(columns, side, kept) for side in sides}
+        for terms, limit in (parts[k] for k in {k for i, _ in sides for k in holding[i]}):
+            budget -= len(terms)
             for side, needed in _needs(terms, limit, reach, columns):
                 reach[side] = max(reach[side], needed)
         found = {side: far for side, far in reach.items() if far < LARGEST}
@@ -43,10 +47,11 @@ def close_dominated(draft: Draft, kept: Mapping[tuple[int, int], Exact]) -> bool
             far = max(far, _start(columns, (i, direction), kept))
             far = 0 if far == -math.inf else far
             columns[i].restrict("<=" if direction > 0 else ">=", direction * far)
-        if not found:
-            break
-        closed = True
-    return closed
+        waiting -= found.keys()
+        # A new bound can only help the columns that share a row with it.
+        touched = {k for i, _ in found for k in holding[i]}
+        sides = waiting.intersection((i, d) for k in touched for i in members[k] for d in (-1, 1))
+    return len(waiting) < opened
 
 
 def cost(draft: Draft) -> Sum:
@@ -90,8 +95,12 @@ def _needs(
             own = [top for m in monomials if not isinstance(top := tops[m], float)]
             is_bounded = endless == len(monomials) - len(own)
             excess = total - sum(own) - limit if is_bounded and limit is not None else None
-            part = {m: terms[m] * direction ** m.count(i) for m in monomials}
-            yield (i, direction), _need(part, i, excess, columns)
+            if monomials == [(i,)]:
+                slope = terms[i,] * direction
+                yield (i, direction), _linear_need(slope, slope, excess)
+            else:
+                part = {m: terms[m] * direction ** m.count(i) for m in monomials}
+                yield (i, direction), _need(part, i, excess, columns)
 
 
 def _need(part: Sum, i: int, excess: Exact | None, columns: list[Column]) -> Bound:
@@ -109,6 +118,11 @@ def _need(part: Sum, i: int, excess: Exact | None, columns: list[Column]) -> Bou
     if square:
         # The step from y to y - 1 saves at least square (2y - 1) + least.
         return math.inf if isinstance(least, float) else -((least - square) // (2 * square)) - 1
+    return _linear_need(least, most, excess)
+
+
+def _linear_need(least: Bound, most: Bound, excess: Exact | None) -> Bound:
+    """The same where ``part`` is y times a slope from ``least`` to ``most``."""
     if least >= 0:
         return -math.inf
     if excess is None or isinstance(most, float) or most >= 0:

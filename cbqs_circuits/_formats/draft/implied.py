@@ -16,7 +16,7 @@ _PASSES = 4
 # Elimination can take exponential time, so it stops after writing this many coefficients.
 _ELIMINATION_BUDGET = 100_000
 # Along a chain of rows, bounds could otherwise grow to millions of digits.
-LARGEST = 10**MAX_DIGITS
+_SMALLEST, LARGEST = -(10**MAX_DIGITS), 10**MAX_DIGITS
 
 # A variable, and whether its upper bound is meant.
 _Side = tuple[int, bool]
@@ -46,7 +46,8 @@ def imply_bounds(
     involved = {i for i, _ in box.undeclared}
     rows = [row for row in rows if not involved.isdisjoint(row.weights)]
     box.propagate(rows)
-    for side in sorted(box.undeclared):
+    opposed = {(i, weight > 0) for row in rows for i, weight in row.weights.items()}
+    for side in sorted(box.undeclared & opposed):
         if box.is_open(side):
             for row in box.eliminate_others(side[0], rows):
                 box.tighten(row)
@@ -97,7 +98,7 @@ class _Box:
             # Crossing bounds mean an infeasible problem, which the row itself goes on saying.
             new = max(room // weight, opposite) if is_upper else min(-(room // -weight), opposite)
             is_tighter = new < self.bounds[1][i] if is_upper else new > self.bounds[0][i]
-            if is_tighter and abs(new) < LARGEST:
+            if is_tighter and _SMALLEST < new < LARGEST:
                 self.bounds[is_upper][i] = new
                 moved.append((i, is_upper))
         return moved

@@ -44,6 +44,10 @@ def span(terms: Sum, columns: Sequence[Column]) -> Span:
 
 
 def term_span(monomial: Monomial, weight: Exact, columns: Sequence[Column]) -> Span:
+    if len(monomial) == 1:
+        column = columns[monomial[0]]
+        ends = _times(weight, column.lower), _times(weight, column.upper)
+        return ends if weight > 0 else ends[::-1]
     low: Bound = weight
     high: Bound = weight
     for i in monomial:
