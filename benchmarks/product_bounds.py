@@ -32,8 +32,8 @@ def main() -> None:
             to_optimum = depth * math.pi / (4 * math.sqrt(chance))
             shares = [round(statistics.mean(feasible), 3), float(f"{chance:.3g}")]
             rows.append([n, bound, round(depth), *shares, round(to_optimum)])
-    header = ["items", "bound", "cycles", "P(feasible)", "P(optimal)", "cycles to the optimum"]
-    print(Table(f"product_knapsack, unbiased, over {len(SEEDS)} seeds", header, rows).text())
+    header = ["Items", "Bound", "Cycles", "P(feasible)", "P(optimal)", "Cycles to the optimum"]
+    print(Table("", header, rows).markdown())
 
 
 if __name__ == "__main__":

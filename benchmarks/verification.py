@@ -14,8 +14,7 @@ def timed(name: str, problem: cbqs.Problem, layout: str, paths: int) -> list[obj
     counted = time.perf_counter()
     report = cbqs.verify(program, paths)
     seconds = [compiled - start, counted - compiled, time.perf_counter() - counted]
-    met = all(report.cases.values())
-    return [name, layout, gates, paths, report.ok, met, *(round(s, 1) for s in seconds)]
+    return [f"`{name}`", f"`{layout}`", gates, paths, report.ok, *(round(s, 1) for s in seconds)]
 
 
 def main() -> None:
@@ -26,9 +25,10 @@ def main() -> None:
     rows = [timed("paper_benchmark(300)", dense(300), layout, 20) for layout in layouts]
     rows += [timed("paper_benchmark(1000)", dense(1000), "balanced", paths) for paths in (1, 20)]
     rows.append(timed("paper_benchmark(3000)", dense(3000), "shallow", 4))
+    rows.append(timed("paper_benchmark(50)", dense(50), "compact", 20))
     rows += [timed("product_knapsack(50)", products(50), layout, 20) for layout in layouts]
-    header = ["problem", "layout", "gates", "paths", "passed", "all cases met"]
-    print(Table("", [*header, "compile s", "count s", "verify s"], rows).text())
+    header = ["Problem", "Layout", "Gates", "Paths", "Passed", "Compile", "Count", "Verify"]
+    print(Table("", header, rows).markdown())
 
 
 if __name__ == "__main__":

@@ -65,6 +65,9 @@ class Chunk(NamedTuple):
     def head(self, size: int) -> Chunk:
         return Chunk(self.ops[:size], self.qubits[:size], self.angles[:size])
 
+    def between(self, start: int, end: int) -> Chunk:
+        return Chunk(self.ops[start:end], self.qubits[start:end], self.angles[start:end])
+
     def inverse(self) -> Chunk:
         # Reversing whole 12-byte rows is several times faster than reversing a 2-d array.
         rows = self.qubits.view("V12")[::-1].copy().view(np.int32)

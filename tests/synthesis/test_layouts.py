@@ -22,7 +22,7 @@ def counted(problem, *layout, **options):
     return cbqs.resources(cbqs.compile(problem, *layout, **options).iterate(10**6))
 
 
-@pytest.mark.parametrize("layout", ["balanced", "narrow", "paper", "toffoli"])
+@pytest.mark.parametrize("layout", ["balanced", "compact", "narrow", "paper", "toffoli"])
 @pytest.mark.parametrize("seed", range(12))
 def test_random_problems_with_sums_and_products(seed, layout):
     instance = random_instance(seed, n=5, products=seed % 3)
@@ -43,7 +43,7 @@ def test_no_pruning_and_an_objective_to_beat(seed, layout):
     assert_verifies(program, 8)
 
 
-@pytest.mark.parametrize("layout", ["shallow", "narrow", "paper", "toffoli"])
+@pytest.mark.parametrize("layout", ["shallow", "compact", "narrow", "paper", "toffoli"])
 @pytest.mark.parametrize(("seed", "largest"), [(0, 9), (3, 2**70)])
 def test_dense_cubic_problems_with_any_weights(seed, largest, layout):
     problem = random_instance(seed, n=9, terms=120, largest=largest).problem()
@@ -63,7 +63,9 @@ def test_a_slack_that_is_only_a_sign_bit(layout):
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_the_benchmark_family(layout):
-    report = assert_verifies(cbqs.compile(paper_benchmark(30), layout), 8)
+    report = assert_verifies(
+        cbqs.compile(paper_benchmark(16 if layout == "compact" else 30), layout), 8
+    )
     assert all(report.cases.values())
 
 

@@ -1,4 +1,4 @@
-"""Whole circuits on Aer, against brute force."""
+"""Whole circuits, simulated, against brute force: on Aer wherever the statevector is small."""
 
 import math
 from fractions import Fraction
@@ -41,16 +41,18 @@ def amplified(distribution, marked, iterations):
 
 
 def assert_gives(circuit, expected):
-    found = cbqs.simulate(circuit).probabilities
+    method = "statevector" if circuit.num_qubits <= 16 else "paths"
+    found = cbqs.simulate(circuit, method=method).probabilities
     for x in found.keys() | expected.keys():
         assert found.get(x, 0) == pytest.approx(expected.get(x, 0), abs=1e-7), x
 
 
 @pytest.mark.parametrize("dead_end", ["zero", "branch"])
 @pytest.mark.parametrize("case", CASES)
-def test_the_listed_distributions(case, dead_end):
+@pytest.mark.parametrize("layout", ["balanced", "compact", "narrow"])
+def test_the_listed_distributions(layout, case, dead_end):
     options = {"reference": case["reference"], "bias": case["bias"], "dead_end": dead_end}
-    program = cbqs.compile(from_case(case).problem(), "narrow", **options)
+    program = cbqs.compile(from_case(case).problem(), layout, **options)
     found = cbqs.simulate(program.state_preparation()).probabilities
     named = {"".join(map(str, x)): p for x, p in found.items() if p > 1e-9}
     assert named == pytest.approx(case["probabilities"][dead_end], abs=1e-7)
@@ -64,6 +66,9 @@ def test_the_listed_distributions(case, dead_end):
         *[(MIXED, layout, -0.5, 1) for layout in ("narrow", "balanced", "paper", "toffoli")],
         (MIXED, "narrow", None, 2),
         (PRODUCT, "narrow", 2, 1),
+        (KNAPSACK, "compact", 3, 2),
+        (MIXED, "compact", -0.5, 2),
+        (PRODUCT, "compact", 2, 1),
     ],
 )
 def test_iterates_follow_the_amplification_law(instance, layout, threshold, iterations):
@@ -81,6 +86,30 @@ def test_the_oracle_marks_the_right_assignments_with_products(seed):
     threshold = sorted(map(instance.objective.value, instance.assignments()))[3]
     expected = amplified(start, lambda x: instance.marked(x, threshold), 1)
     assert_gives(program.grover(threshold, 1), expected)
+
+
+@pytest.mark.parametrize("layout", ["balanced", "compact", "narrow", "toffoli"])
+def test_without_pruning_or_bias_it_is_plain_grover(layout):
+    program = cbqs.compile(KNAPSACK.problem(), layout, prune=False, bias=0)
+    uniform = dict.fromkeys(KNAPSACK.assignments(), 1 / 16)
+    assert_gives(program.grover(3, 2), amplified(uniform, lambda x: KNAPSACK.marked(x, 3), 2))
+
+
+@pytest.mark.parametrize("layout", ["balanced", "compact", "narrow", "toffoli"])
+def test_an_objective_to_beat_is_one_more_row(layout):
+    program = cbqs.compile(KNAPSACK.problem(), layout, beat=2, bias=1)
+    assert "objective" not in program.registers
+    stricter = KNAPSACK._replace(constraints=[*KNAPSACK.constraints, (KNAPSACK.objective, ">=", 3)])
+    start = stricter.distribution([0] * 4, 1)
+    assert_gives(program.grover(3, 1), amplified(start, lambda x: KNAPSACK.marked(x, 3), 1))
+
+
+def test_a_bias_for_each_bit_can_freeze_one():
+    problem = cbqs.Problem()
+    problem.binaries("x", 3)
+    options = {"bias": [math.inf, 0, 2], "reference": [1, 0, 0], "order": [2, 0, 1]}
+    expected = {(1, a, b): (0.25 if b else 0.75) / 2 for a in (0, 1) for b in (0, 1)}
+    assert_gives(cbqs.compile(problem, **options).state_preparation(), expected)
 
 
 def test_the_violation_oracle_amplifies_the_less_violated():
