@@ -24,6 +24,8 @@ def listed(expect):
 
 def read_text(folder, name, content, **options):
     path = folder / name
+    # Some file systems wait for the disk when a file is overwritten.
+    path.unlink(missing_ok=True)
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     return cbqs.read(path, index=0, **options)
 

@@ -21,7 +21,7 @@ from ..draft.draft import (
     add_term,
     unsupported,
 )
-from ..text.notes import Notes
+from ..text.notes import Notes, is_our_lp
 from ..text.source import LINE_END, UNSIGNED, WORD, Source, quoted, ratio
 from .lp_words import NAME, SENSE, headings, with_plain_names, with_real_names
 from .plain import PlainReader, PlainShapes
@@ -59,13 +59,6 @@ _MEMBER = re.compile(rf"\s*+({NAME})\s*+:\s*+([+-]?{UNSIGNED})(?!\S)")
 _GLPK_CONSTANT = re.compile(r"\\\* constant term = (\S+) \*\\")
 _LP_SOLVE = re.compile(r"\s*+/[*/]")
 _STATEMENT_END = re.compile(r";[ \t]*+(?:$|/[*/])", re.MULTILINE)
-# The shape of the files that we write, whose numbers mean just what they say.
-_OWN_SUM = r"\s++(?:[+-] [0-9\[]|0).*+\n(?>(?:   .*+\n)*)"
-_OWN = re.compile(
-    rf"(?>(?:\\ cbqs .*+\n)*)M(?:ax|in)imize\n obj:{_OWN_SUM}Subject To\n(?>(?: \S+:{_OWN_SUM})*)"
-    r"(?:Bounds\n(?>(?: \S++ <= \S++ <= \S++\n)*)(?: \S++ = 1\n)?)?"
-    r"(?:Generals\n(?>(?: .*+\n)+))?(?:Binaries\n(?>(?: .*+\n)+))?End\s*+"
-)
 _VARIABLE = re.compile(rf"\s*+({NAME})")
 _FREE = re.compile(r"[ \t]++free(?!\S)", re.IGNORECASE)
 _HEADING = re.compile(r"(?<=\n)[A-Za-z][A-Za-z_ -]{2,40}+(?=\n|\Z)")
@@ -79,7 +72,8 @@ def read_lp(source: Source) -> Draft:
     """The model in an LP file, with its variables in the order of their first appearance."""
     title = _TITLE.search(source.text, 0, 10_000)
     notes = Notes(source)
-    is_own = bool(_OWN.fullmatch(source.text))
+    # Our own numbers mean just what they say.
+    is_own = is_our_lp(source)
     draft = _read(Source(re.sub(r"\\.*", "", source.text), doubles=not is_own))
     draft.name = title[1].strip() if title else ""
     draft.literal_bounds = is_own

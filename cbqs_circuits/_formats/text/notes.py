@@ -18,6 +18,17 @@ from .source import Source, parse_ratio
 _NOTE = re.compile(
     r'^[\\*] cbqs (problem|variable|row|objective|derived|term) (\S+) (".*")[ \t]*$', re.M
 )
+_OWN_SUM = r"\s++(?:[+-] [0-9\[]|0).*+\n(?>(?:   .*+\n)*)"
+_OWN = re.compile(
+    rf"(?>(?:\\ cbqs .*+\n)*)M(?:ax|in)imize\n obj:{_OWN_SUM}Subject To\n(?>(?: \S+:{_OWN_SUM})*)"
+    r"(?:Bounds\n(?>(?: \S++ <= \S++ <= \S++\n)*)(?: \S++ = 1\n)?)?"
+    r"(?:Generals\n(?>(?: .*+\n)+))?(?:Binaries\n(?>(?: .*+\n)+))?End\s*+"
+)
+
+
+def is_our_lp(source: Source) -> bool:
+    """Whether the text has just the shape that we write, as such a file may hold no note."""
+    return bool(_OWN.fullmatch(source.text))
 
 
 def note(kind: str, key: object, value: str) -> str:
