@@ -5,6 +5,7 @@ Takes folders of LP files, or folders with an ``index.json``. All counts are exa
 
 import argparse
 import json
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -52,6 +53,7 @@ def iterates(problem: cbqs.Problem, layouts: tuple[str, ...] = LAYOUTS) -> list[
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", type=Path, nargs="*", default=[TEXTBOOK])
+    warnings.filterwarnings("ignore", "the threshold is strict")
     rows, knapsacks = [], []
     for folder in parser.parse_args().folders:
         for name, problem in problems(folder):

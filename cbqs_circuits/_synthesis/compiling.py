@@ -38,8 +38,8 @@ def compile(
 
     Args:
         problem: What to solve.
-        layout: "balanced" (the default), "shallow", "narrow", "paper" or "toffoli". All give the
-            same distribution and the same oracles.
+        layout: "balanced" (the default), "shallow", "compact", "narrow", "paper" or "toffoli".
+            All give the same distribution and the same oracles.
         reference: The assignment that free choices lean towards, as bits or as a dict of values.
             The default is all zeros.
         bias: A free bit follows the reference with probability (bias + 1) / (bias + 2). The
@@ -49,8 +49,8 @@ def compile(
         product_bound: The lower bound on product terms. "fixed" is usually shallower, and
             "adaptive" prunes more, since it sees the factors that are already switched off.
         order: The order in which bits are decided: "given", "ratio", "graph" or a permutation.
-        max_qubits: Take the shallowest layout and lane count within this many qubits. With
-            ``layout``, only the lane count is chosen.
+        max_qubits: Take the shallowest circuit within this many qubits, in any layout. With
+            ``layout``, that layout spends them on depth or, in "toffoli", on fewer Toffolis.
         prune: With ``False``, every bit branches freely and only the oracles see the
             constraints. With ``bias=0`` as well, that is plain Grover search.
         beat: Make "strictly better than this objective" one more row, so that G cuts the

@@ -18,10 +18,11 @@ from .row_kinds import ComparedRow, FourierRow, MixedRow
 from .toffoli.planning import TOFFOLI
 
 _RECIPES = (
-    Recipe(OverlapPreparation, cheapest_row, cycles=35, qubits=3.5),
-    Recipe(OverlapPreparation, TrialRow, cycles=35, qubits=3.5),
-    Recipe(Preparation, MixedRow, cycles=60, qubits=4),
-    Recipe(OverlapPreparation, FourierRow, cycles=35, qubits=0.5, lanes=False),
+    Recipe(OverlapPreparation, OverlapOracles, cheapest_row, cycles=35, qubits=3.5),
+    Recipe(OverlapPreparation, OverlapOracles, TrialRow, cycles=35, qubits=3.5),
+    # On one bench, this one holds nothing across a decision.
+    Recipe(Preparation, Oracles, MixedRow, cycles=60, qubits=4),
+    Recipe(OverlapPreparation, OverlapOracles, FourierRow, cycles=35, qubits=0.5, lanes=False),
 )
 _FILLING = Filling(per_bit=1, spare=700, recipes=_RECIPES)
 _BALANCED = Layout(

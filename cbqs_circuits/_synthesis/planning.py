@@ -12,7 +12,7 @@ from typing import NamedTuple
 from .assembly import Assembly
 from .costs import dense_costs, lane_width
 from .fitting import Fitter
-from .frame import Frame
+from .frame import Frame, OracleBuilder
 from .layout import Layout
 from .ranges import Ranges
 from .row import RowCircuit
@@ -31,6 +31,7 @@ class Recipe(NamedTuple):
     """One way to keep the rows, with what a bench costs it."""
 
     preparation: Callable[..., Frame]
+    oracles: Callable[..., OracleBuilder]
     row: Callable[..., RowCircuit]
     #: The rough cycles of a row's step, and a bench's qubits for each qubit of the widest row.
     cycles: int
@@ -69,7 +70,9 @@ class Filling:
         """The shallowest within ``budget``, or else the narrowest."""
         planner, built = planner or _Planner(fitter.ranges), []
         for recipe in self.recipes:
-            layout = replace(bare, preparation=recipe.preparation, row=recipe.row)
+            layout = replace(
+                bare, preparation=recipe.preparation, oracles=recipe.oracles, row=recipe.row
+            )
             built.append(planner.filled(fitter, layout, recipe, budget))
             if built[-1].num_qubits <= budget and not fitter.is_small:
                 break
