@@ -6,11 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._gates.block import Block
+from .._gates.chunk import Chunk
 from .._support.errors import LimitError, OptionError, check_integer
 
 #: The widest register of any block, and of a block whose gates grow with the width's square.
 MAX_WIDTH = 1 << 22
 MAX_QUADRATIC_WIDTH = 1 << 13
+
+#: A gate without an angle: its opcode, its target, two controls and its mark.
+Gate = tuple[int, int, int, int, float]
 
 
 class Checked(Block):
@@ -39,6 +43,11 @@ class Checked(Block):
 def with_control(controlled: bool, **registers: int) -> dict[str, int]:
     """``registers``, after a one-qubit register ``control`` if ``controlled``."""
     return {"control": 1, **registers} if controlled else registers
+
+
+def listed(gates: list[Gate]) -> Chunk:
+    rows = np.array(gates, np.int32).reshape(-1, 5)
+    return Chunk(rows[:, 0].astype(np.uint8), rows[:, 1:4].copy(), rows[:, 4].astype(float))
 
 
 def bits_of(value: int, width: int) -> NDArray[np.bool_]:

@@ -53,7 +53,7 @@ def _network(size: int, live: int, last_only: bool) -> tuple[Chunk, int]:
         down = [gate for gate in up if gate[0] != 2 * size - 1]
     gates = np.array(spans + up + down[::-1] + spans[::-1]).reshape(-1, 3)
     marks = np.repeat([AND, 0, UNDO_AND], [len(spans), len(up) + len(down), len(spans)])
-    return Chunk.of(CCX, *gates.T, angle=marks), len(spans)
+    return Chunk.of(CCX, gates[:, 0], gates[:, 1], gates[:, 2], marks), len(spans)
 
 
 def lookahead_subtract(out: Builder, a: Qubits, b: Qubits) -> None:

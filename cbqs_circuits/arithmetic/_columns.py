@@ -7,15 +7,13 @@ import heapq
 import numpy as np
 from numpy.typing import NDArray
 
-from .._gates.chunk import AND, CCX, CX, Chunk, Qubits
+from .._gates.chunk import AND, CCX, CX, Qubits
 from .._gates.parts import Builder
 from ._adders import LookaheadSum
-from ._base import bits_of
+from ._base import Gate, bits_of, listed
 
 # A bit of a column: the cycle in which it is ready, and its qubit.
 _Bit = tuple[int, int]
-# Opcode, target and two controls, then the mark.
-_Gate = tuple[int, int, int, int, float]
 
 
 def write_total(
@@ -51,7 +49,7 @@ def write_total(
 
 def _two_rows(out: Builder, columns: list[list[_Bit]]) -> Qubits:
     """Compress each column to two qubits, always adding the bits that are ready first."""
-    gates: list[_Gate] = []
+    gates: list[Gate] = []
     rows = []
     for place, column in enumerate(columns):
         heapq.heapify(column)
@@ -65,12 +63,11 @@ def _two_rows(out: Builder, columns: list[list[_Bit]]) -> Qubits:
             if carry is not None:
                 columns[place + 1].append((ready - 1, carry))
         rows.append([qubit for _, qubit in column] + out.take(2 - len(column)).tolist())
-    table = np.array(gates, np.int32).reshape(-1, 5)
-    out.gates(Chunk(table[:, 0].astype(np.uint8), table[:, 1:4].copy(), table[:, 4] * 1.0))
+    out.gates(listed(gates))
     return np.array(rows, np.int32)
 
 
-def _add_bits(gates: list[_Gate], inputs: list[_Bit], carry: int | None) -> int:
+def _add_bits(gates: list[Gate], inputs: list[_Bit], carry: int | None) -> int:
     """Leave the sum of two or three bits on the last, and return the cycle when it is ready."""
     ready, partial = inputs[0]
     for (arrival, qubit), mark in zip(inputs[1:], (AND, 0), strict=False):

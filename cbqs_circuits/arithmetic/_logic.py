@@ -174,7 +174,8 @@ def flip_if_all(
             controls = (_and_ladder if narrow else _and_tree)(out, controls)
         with out.computed(start):
             op = (X, CX, CCX)[len(controls)]
-            out.gates(Chunk.of(op, target, *controls, angle=mark if op == CCX else 0))
+            first, second = (*controls, -1, -1)[:2]
+            out.gates(Chunk.of(op, target, first, second, mark if op == CCX else 0))
 
 
 def _and_tree(out: Builder, bits: Qubits) -> Qubits:

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from .._gates.chunk import AND, CCX, CX, UNDO_AND, Chunk, Qubits, X
 from .._gates.parts import Builder
+from ._base import Gate, listed
 
 #: Bits of an addend that need no qubit.
 ONE, ZERO = -1, -2
@@ -73,7 +72,7 @@ class _Gates:
     """Gates listed one by one, folded where a qubit is ``ONE`` or ``ZERO``."""
 
     def __init__(self) -> None:
-        self._rows: list[tuple[float, ...]] = []
+        self._rows: list[Gate] = []
 
     def flip(self, target: int, first: int, second: int = ONE, mark: float = 0) -> None:
         if ZERO not in (target, first, second):
@@ -99,5 +98,4 @@ class _Gates:
             self.flip(following, bit, carry, UNDO_AND)
 
     def chunk(self) -> Chunk:
-        rows = np.array(self._rows, np.int32).reshape(-1, 5)
-        return Chunk(rows[:, 0].astype(np.uint8), rows[:, 1:4].copy(), rows[:, 4].astype(float))
+        return listed(self._rows)

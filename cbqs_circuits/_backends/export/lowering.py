@@ -80,9 +80,9 @@ class _Measuring:
     def append_chunk(self, circuit: QuantumCircuit, chunk: Chunk, wires: Sequence[Qubit]) -> None:
         start = 0
         for at in undoings(chunk).tolist():
-            append_chunk(circuit, Chunk(*(array[start:at] for array in chunk)), wires)
+            append_chunk(circuit, chunk.between(start, at), wires)
             qubits, start = [wires[q] for q in chunk.qubits[at].tolist()], at + 1
             circuit._append(CircuitInstruction(HGate(), qubits[:1]))
             circuit._append(CircuitInstruction(Measure(), qubits[:1], self._outcome))
             circuit._append(CircuitInstruction(self._repair, qubits, self._outcome))
-        append_chunk(circuit, Chunk(*(array[start:] for array in chunk)), wires)
+        append_chunk(circuit, chunk.between(start, chunk.size), wires)

@@ -57,8 +57,8 @@ class CarrySaveSum(Block):
         own = support(self.polynomial)
         if self.tables is None:
             return own
-        read = [own, self.tables.terms.variables[:, 0], self.tables.firsts]
-        return np.unique(np.concatenate(read)).astype(np.int32)
+        read = np.union1d(self.tables.terms.variables, self.tables.firsts)
+        return np.union1d(own, read).astype(np.int32)
 
     @cached_property
     def registers(self) -> dict[str, int]:
@@ -94,9 +94,9 @@ class CarrySaveSum(Block):
             reads = self.tables.reads(bits, products if len(products) else bits, places[holders])
             for end, chunk in zip(ends.tolist(), reads, strict=False):
                 out.gates(chunk)
-                out.gates(Chunk(*(array[start:end] for array in columns)))
+                out.gates(columns.between(start, end))
                 start = end
-        out.gates(Chunk(*(array[start:] for array in columns)))
+        out.gates(columns.between(start, columns.size))
 
     @cached_property
     def _size(self) -> _Size:
@@ -104,7 +104,7 @@ class CarrySaveSum(Block):
 
         def size(*, grouped: bool) -> _Size:
             heap = self._plan(grouped=grouped).heap
-            return _Size(grouped, int(heap.ands), heap.free - len(self.variables) - self.width)
+            return _Size(grouped, heap.ands, heap.free - len(self.variables) - self.width)
 
         weights = [np.abs(weights) for weights, _ in self.polynomial.groups]
         bits = sum(np.count_nonzero(set_bits(w)) for w in weights)

@@ -134,9 +134,9 @@ class Heap:
         )
         gates = gates[:size]
         toffolis = gates[:, 2] >= 0
-        self.ands += np.count_nonzero(toffolis)
+        self.ands += int(np.count_nonzero(toffolis))
         ops = np.where(toffolis, CCX, np.where(gates[:, 1] < 0, X, CX)).astype(np.uint8)
-        return Chunk(ops, gates, toffolis * AND), left[:kept]
+        return Chunk(ops, gates, np.where(toffolis, AND, 0.0)), left[:kept]
 
 
 def bit_lengths(values: Weights) -> Indices:

@@ -126,15 +126,22 @@ class _Planner:
 
     def _best(self, deferrals: _Deferrals, spare: int, costs: NDArray[np.bool_]) -> _Option:
         """The fewest Toffolis for these costs within ``spare``, or else the fewest qubits."""
-        options = [self._option(np.empty(0, np.int64), deferrals, spare, costs)]
-        for size in _WINDOWS if self._terms else ():
-            options.append(self._option(self._starts(size), deferrals, spare, costs))
-            fewer, more = options[-2].qubits, options[-1].qubits
-            if size > _WINDOWS[0] and fewer <= spare < more:
+
+        def priced(starts: Indices) -> _Option:
+            return self._option(starts, deferrals, spare, costs)
+
+        sizes = _WINDOWS if self._terms else range(0)
+        options = [priced(self._starts(size)) for size in sizes]
+        for size, fewer, more in zip(sizes[1:], options[:-1], options[1:], strict=True):
+            if fewer.qubits <= spare < more.qubits:
                 # Early bits serve the most steps, so theirs are the larger windows.
-                cut = int(self._size * (spare - fewer) / (more - fewer)) // size * size
-                starts = np.r_[0:cut:size, cut : self._size : size - 1]
-                options.append(self._option(starts, deferrals, spare, costs))
+                cut, mixed = self._size, more
+                while mixed.qubits > spare:
+                    share = (spare - fewer.qubits) / (mixed.qubits - fewer.qubits)
+                    cut = int(cut * share) // size * size
+                    mixed = priced(np.r_[0:cut:size, cut : self._size : size - 1])
+                options.append(mixed)
+        options.insert(0, priced(np.empty(0, np.int64)))
         best, *wider = sorted(options, key=lambda option: option.qubits)
         for option in wider:
             if option.qubits <= spare and option.toffolis < (1 - _WORTH) * best.toffolis:
