@@ -107,6 +107,8 @@ def _rotate(out: Builder, angle: float, bit: int) -> None:
 
 def _neither(space: Space, zero: list[Condition], one: list[Condition]) -> list[Condition]:
     short, long = sorted((zero, one), key=len)
+    if not short:
+        return [False]
     if len(long) == 1:
         return [negated(short[0]), negated(long[0])]
     if len(short) == 1:
