@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 from qiskit.circuit import Gate, ParameterExpression
@@ -12,7 +13,7 @@ from .chunk import Chunk, P
 from .parts import Part, Routine
 from .qiskit_gate import DefinedOnDemand, LazyGate, circuit_of
 
-Angle = float | ParameterExpression
+Angle: TypeAlias = float | ParameterExpression
 
 
 def phase_gate(unit: Routine, angle: Angle) -> Gate:

@@ -16,7 +16,7 @@ from .._gates.parts import Builder, Routine, Workspace
 from .._gates.phase_gate import Angle, phase_gate
 from .._gates.qiskit_gate import LazyGate, circuit_of
 from .._model.normal import NormalForm
-from .._model.polynomial import Polynomial
+from .._model.polynomial import Monomial, Polynomial
 from .._support.errors import LimitError, OptionError
 from .._support.numbers import counted
 from ..arithmetic._logic import _and_ladder, _and_tree, flip_if_all
@@ -50,7 +50,7 @@ def _objective_phase(assembly: Assembly, form: NormalForm) -> Routine:
         _polynomial_phase(out, constant, assembly.preparation.bits, -form.unit)
     elif row.products or (row.polynomial.degree > 1 and assembly.preparation.objective):
         parts, register, offset = assembly.score()
-        places = {(k,): 1 << k for k in range(len(register))}
+        places: dict[Monomial, int] = {(k,): 1 << k for k in range(len(register))}
         places[len(register) - 1,] *= -1
         if parts:
             out.parts.append(Routine("score", parts, assembly.registers))
@@ -85,7 +85,7 @@ def _polynomial_phase(out: Builder, polynomial: Polynomial, wires: Qubits, unit:
         # 2·a·b = a + b - (a ⊕ b), so a pair leaves half of its weight to each of its bits.
         np.add.at(doubled, variables, weights[:, None] * (2 // degree))
         if degree == 2:
-            out.gates(_parity_phases(*wires[variables.T], _times(weights, -unit / 2)))
+            out.gates(_parity_phases(wires[variables], _times(weights, -unit / 2)))
     used = np.flatnonzero(doubled)
     out.p(_times(doubled[used], unit / 2), wires[used])
     # With no gate at all, a parameter would be lost from the flat circuit.
@@ -95,10 +95,13 @@ def _polynomial_phase(out: Builder, polynomial: Polynomial, wires: Qubits, unit:
             out.x(wires[0])
 
 
-def _parity_phases(first: Qubits, second: Qubits, angles: NDArray[np.float64]) -> Chunk:
+def _parity_phases(pairs: Qubits, angles: NDArray[np.float64]) -> Chunk:
+    """Each angle as a phase where the two qubits of its pair differ."""
+    first, second = pairs.T
     flips, phases = Chunk.of(CX, second, first), Chunk.of(P, second, angle=angles)
     order = np.arange(3 * len(angles)).reshape(3, -1).T.ravel()
-    return Chunk(*(array[order] for array in Chunk.join([flips, phases, flips])))
+    gates = Chunk.join([flips, phases, flips])
+    return Chunk(gates.ops[order], gates.qubits[order], gates.angles[order])
 
 
 def _phase_if_all(out: Builder, bits: Qubits, angle: float) -> None:

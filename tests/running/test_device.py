@@ -10,7 +10,6 @@ from qiskit.transpiler import CouplingMap, Target
 from qiskit_aer import AerSimulator
 
 import cbqs_circuits as cbqs
-from cbqs_circuits._backends.device import estimate_device
 
 LINE = CouplingMap.from_line(9)
 
@@ -24,7 +23,7 @@ def test_the_figures_are_those_of_a_circuit_that_works(backend):
     program = cbqs.compile(
         cbqs.problems.knapsack([2, 1], [1, 1], 1), "narrow", bias=0, order=[1, 0]
     )
-    estimate = estimate_device(program.measured(program.grover(1, 1)), backend)
+    estimate = cbqs.estimate_device(program.measured(program.grover(1, 1)), backend)
     counts = AerSimulator().run(estimate.circuit, shots=20).result().get_counts()
     assert program.decode(counts).counts == {(1, 0): 20}
 
@@ -47,7 +46,7 @@ def test_a_device_without_calibration_gives_counts_alone(device):
     circuit = QuantumCircuit(4)
     circuit.rx(Parameter("a"), 0)
     circuit.cz(0, 1), circuit.cz(2, 3), circuit.barrier(1, 2), circuit.cz(1, 2)
-    estimate = estimate_device(circuit, device)
+    estimate = cbqs.estimate_device(circuit, device)
     assert (estimate.qubits, estimate.two_qubit_gates, estimate.two_qubit_depth) == (4, 3, 2)
     assert estimate.duration is estimate.fidelity is None
     pytest.importorskip("pandas")
@@ -67,7 +66,7 @@ def test_what_cannot_be_priced_is_refused(backend):
         (None, backend, "must be a QuantumCircuit"),
     ]:
         with pytest.raises(cbqs.CBQSError, match=cause):
-            estimate_device(circuit, device)
+            cbqs.estimate_device(circuit, device)
 
 
 @pytest.mark.parametrize(
@@ -76,4 +75,4 @@ def test_what_cannot_be_priced_is_refused(backend):
 def test_a_textbook_iterate_is_cheap_on_a_heavy_hex_lattice(name, threshold, most):
     problem = cbqs.read(Path(__file__).parent.parent / f"data/textbook/{name}.lp")
     iterate = cbqs.compile(problem, "compact").iterate(threshold)
-    assert estimate_device(iterate, CouplingMap.from_heavy_hex(5)).two_qubit_gates <= most
+    assert cbqs.estimate_device(iterate, CouplingMap.from_heavy_hex(5)).two_qubit_gates <= most

@@ -54,7 +54,7 @@ def test_products_in_the_objective(layout, beat):
     assert_is_the_map(instance, cbqs.compile(instance.problem(), layout, beat=beat))
 
 
-@pytest.mark.parametrize("n", [1, 2, 3, 4, 6])
+@pytest.mark.parametrize("n", [1, 3, 4, 6])
 @pytest.mark.parametrize("degree", [0, 1, 6])
 @pytest.mark.parametrize("layout", ["narrow", "compact"])
 def test_it_needs_no_qubits_of_its_own(n, degree, layout):

@@ -30,7 +30,8 @@ def _paired(steps: Sequence[Step]) -> dict[int, Op]:
     The phase depends on the controls, and on the target where the gate does not flip it. So two
     gates that meet the same formulas have the same phase on every path.
     """
-    values, paired = Values(), {}
+    values = Values()
+    paired: dict[int, Op] = {}
     waiting: dict[tuple[int, ...], tuple[int, Op, int]] = {}
     for position, step in enumerate(steps):
         if isinstance(step, Op) and step.code == CCX and step.target not in values.between_h:
