@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import itertools
+import math
 from fractions import Fraction
+
+import numpy as np
 
 from ..evaluation import Point
 from ..preparation.guide import Guide
@@ -13,17 +16,21 @@ from .run import Run
 # Some problems want many hasty descents, and others few thorough ones, so the walks take turns.
 # Each pace is a budget, and the number of kicks that take about as long as one LONG QSearch.
 _PACES = ((THOROUGH, 8), (20, 20))
-_FIRST_LENGTH, _GROWTH = 1.5, 1.2
+_FIRST_LENGTH, _GROWTH = 2, 1.15
 # A worse optimum is taken with probability exp(-loss / (_HEAT * the usual loss)).
 _HEAT = 0.3
+# A drift's kicks for each unit of length, their budget, and the share that succeed first and last.
+_DRIFT_KICKS, _DRIFT_BUDGET, _DRIFT_SUCCESS = 50, 30, (0.45, 0.05)
 
 
 class IteratedSearch:
-    """Ever longer walks among local optima, by turns from a relaxation and from the best."""
+    """Ever longer walks among local optima, by turns from the best and from a relaxation."""
 
     def __init__(self, run: Run, guide: Guide) -> None:
         self._run, self._relaxations = run, guide.relaxations
         self._moves = Moves(run, guide)
+        # The loss, in usual gains, that let enough kicks succeed early in the last drift.
+        self._hot = 2.0
 
     def search(self, start: Point | None) -> str:
         """Go on until the time is up or, with no limit, until a whole lap brings nothing."""
@@ -35,20 +42,40 @@ class IteratedSearch:
             before = run.best
             moves.descend(moves.land(relaxation, roughly=False), THOROUGH, patience=3)
             home = home if run.best is before else relaxation
-        for relaxation in itertools.cycle(self._relaxations):
-            first = run.best
-            for pace in _PACES:
-                assert run.best is not None
-                moves.prices = home.prices
-                self._walk(run.best, length, *pace)
-                run.restarts += 1
-                before = run.best
-                self._walk(moves.land(relaxation, roughly=True), length, *pace)
-                home = home if run.best is before else relaxation
-                length *= _GROWTH
-            if run.clock.limit is None and run.best is first:
+        far = anchor = self._best
+        for lap, relaxation in enumerate(itertools.cycle(self._relaxations)):
+            first, moves.prices = self._best, home.prices
+            self._drift(self._best, length)
+            self._walk(self._best, length / 2, *_PACES[lap % 2])
+            # This drift goes on from where it ended, so that it can get far from the best.
+            far = self._drift(far if self._best is anchor else self._best, length)
+            anchor = self._best
+            run.restarts += 1
+            before = self._best
+            self._walk(moves.land(relaxation, roughly=True), length, *_PACES[1 - lap % 2])
+            home = home if self._best is before else relaxation
+            length *= _GROWTH
+            if run.clock.limit is None and self._best is first:
                 break
         return "budget"
+
+    @property
+    def _best(self) -> Point:
+        assert self._run.best is not None
+        return self._run.best
+
+    def _drift(self, point: Point, length: float) -> Point:
+        """Kick after kick with no descent, as in annealing: ever fewer are allowed to succeed."""
+        moves, count = self._moves, round(length * _DRIFT_KICKS)
+        style, steps = moves.styles.focused(bool(point.violation)), self._hot
+        for done, wanted in enumerate(np.geomspace(*_DRIFT_SUCCESS, count).tolist()):
+            margin = steps * self._run.random.exponential()
+            kick = moves.turn(point, _DRIFT_BUDGET, style, margin)
+            point = kick.point if kick else point
+            steps = min(max(steps * math.exp(0.2 * (wanted - bool(kick))), 1e-3), 1e3)
+            if done == count // 5:
+                self._hot = steps
+        return moves.descend(moves.descend(point, THOROUGH, patience=2), LONG)
 
     def _walk(self, start: Point, length: float, budget: int, spacing: int) -> None:
         """Kick and descend again and again. ``record`` is the best of this walk."""

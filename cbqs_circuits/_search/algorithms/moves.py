@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from statistics import median_low
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,10 +44,10 @@ class Moves:
         self._run, form = run, run.main.form
         with run.clock.preparing():
             self._leaning = Leaning(form, guide.follows)
-        self._styles = Styles(form.size, int(run.random.integers(2**63)))
+        self.styles = Styles(form, int(run.random.integers(2**63)))
         self.prices = guide.relaxations[0].prices
         # Each pair has its entry for the score first, and that for the violation second.
-        self._gains = deque([1], maxlen=15), deque([1], maxlen=15)
+        self._gains: list[deque[int]] = [deque(maxlen=15), deque(maxlen=15)]
         self._floors = -reach(form.objective) - 1, -reach(*form.rows) - 1
         self._strength = 1.0
         self._beat = pruning_pays(form) if run.settings.beat is None else run.settings.beat
@@ -59,8 +60,8 @@ class Moves:
             violated = bool(point.violation)
             if not (violated or run.main.has_objective):
                 raise Stop("found")
-            style = self._styles.draw(violated, budget, wide=budget == LONG)
-            reference, chances = self._lean(point, style)
+            style = self.styles.draw(violated, budget, wide=budget == LONG)
+            reference, chances = self._lean(point.bits, style)
             reference[tabu], chances[tabu] = point.bits[tabu], 0
             beat = not violated and self._prunes(point)
             goal = Goal(reference, level(point), violated, _biases(chances), beat)
@@ -71,26 +72,41 @@ class Moves:
                     self._stalled = point.score
                 continue
             # What is found at once says nothing of how to go on near an optimum.
-            if run.last_calls > budget / 4:
-                self._styles.remember(violated, budget, style)
+            if was_hard := run.last_calls > budget / 4:
+                self.styles.remember(violated, budget, style)
+            if was_hard or len(self._gains[violated]) < 3:
                 gain = found.violation - point.violation if violated else found.score - point.score
                 self._gains[violated].append(gain)
             failures, point = 0, found
         return point
 
     def kick(self, point: Point, budget: int) -> Kick | None:
-        """Turn a few bits of the reference, freeze them, and accept a loss of a few steps."""
-        violated, styles = bool(point.violation), self._styles
-        reference, chances = self._lean(point, styles.draw(violated, budget))
+        """Leave a local optimum at the loss of a few steps, and at times at any loss."""
+        styles = self.styles
+        style, steps = styles.draw(bool(point.violation), budget), styles.between(0.3, 8)
+        return self.turn(point, budget, style, steps, styles.random.random() < _INSISTENCE)
+
+    def turn(
+        self, point: Point, budget: int, style: Style, steps: float, insists: bool = False
+    ) -> Kick | None:
+        """Turn a few bits of the reference, freeze them, and lose at most ``steps`` usual gains."""
+        violated = bool(point.violation)
+        reference, chances = self._lean(point.bits, style)
         sums = np.cumsum(chances)
-        draws = self._run.random.random(int(styles.between(1, 3) * self._strength)) * sums[-1]
+        count = int(self.styles.between(1, 3) * self._strength)
+        draws = self._run.random.random(count) * sums[-1]
         tabu = np.searchsorted(sums, draws, "right") if sums[-1] else _NO_BITS
-        reference[tabu], chances[tabu] = ~point.bits[tabu], 0
-        margin = 1 + styles.random.choice(self._gains[violated]) * int(styles.between(3, 80)) // 10
-        threshold = max(level(point) - margin, self._floors[violated])
+        reference[tabu] = ~point.bits[tabu]
+        if style.penalty:
+            # Lean to the flips that mend the rows which the turned bits break.
+            _, chances = self._lean(reference, style)
+        chances[tabu] = 0
+        # In integers, since a score can be beyond any float.
+        margin = median_low(self._gains[violated] or [1]) * int(steps * 2**20) >> 20
+        threshold = max(level(point) - margin - 1, self._floors[violated])
         goal = Goal(reference, threshold, violated, _biases(chances))
         found = self._search(goal, "kick", budget)
-        if found is None and styles.random.random() < _INSISTENCE:
+        if found is None and insists:
             found = self._anywhere_near(goal, "kick", budget)
         if found is not None and np.array_equal(found.bits, point.bits):
             # The rule forced every turned bit back, so it takes more of them.
@@ -111,11 +127,11 @@ class Moves:
         if not run.best.violation and rounded.score > run.best.score:
             # The rule would mend the rows by dropping a bit. An exchange may do, and keep the lead.
             for _ in range(3):
-                reference, chances = self._lean(rounded, self._styles.draw(False, LONG))
+                reference, chances = self._lean(rounded.bits, self.styles.draw(False, LONG))
                 goal = Goal(reference, run.best.score, False, _biases(chances))
                 if found := self._search(goal, "objective", 2 * THOROUGH):
                     return found
-        noise = self._styles.between(0.1, 60 if roughly else 1) / len(values)
+        noise = self.styles.between(0.1, 60 if roughly else 1) / len(values)
         chances = np.minimum(abs(values - rounded.bits) + noise, 0.5)
         bias = _biases(chances) if run.settings.bit_biases is None else run.settings.bit_biases
         goal = Goal(rounded.bits, None, False, bias)
@@ -137,11 +153,11 @@ class Moves:
     def _search(self, goal: Goal, stage: str, budget: int) -> Point | None:
         return self._run.qsearch(goal, stage, min(budget, self._run.settings.budget))
 
-    def _lean(self, point: Point, style: Style) -> tuple[Bits, Floats]:
+    def _lean(self, bits: Bits, style: Style) -> tuple[Bits, Floats]:
         if (fixed := self._run.settings.bit_biases) is not None:
-            return point.bits.copy(), 1 / (fixed + 2)
+            return bits.copy(), 1 / (fixed + 2)
         with self._run.clock.preparing():
-            return self._leaning.lean(point.bits, self.prices, style)
+            return self._leaning.lean(bits, self.prices, style)
 
 
 def _biases(chances: Floats) -> Floats:

@@ -7,6 +7,7 @@ import random
 from collections import defaultdict, deque
 from typing import Any
 
+from ..._model.normal import NormalForm
 from .leaning import Style
 
 _REMEMBERED, _REUSED = 12, 0.6
@@ -15,8 +16,10 @@ _REMEMBERED, _REUSED = 12, 0.6
 class Styles:
     """Each budget has its own memory for the search by violation and for that by objective."""
 
-    def __init__(self, size: int, seed: int) -> None:
-        self._size = size
+    def __init__(self, form: NormalForm, seed: int) -> None:
+        self._size = form.size
+        # Prices tell a few long rows apart well, and many short ones hardly at all.
+        self._many_rows = 8 * len(form.rows) > form.size
         #: For single numbers, which NumPy draws several times more slowly.
         self.random = random.Random(seed)
         self._worked: dict[tuple[bool, int], deque[Style]] = defaultdict(deque)
@@ -35,6 +38,18 @@ class Styles:
         parts[changed] = fresh[changed]
         return Style(*parts)._replace(place=fresh.place)
 
+    def focused(self, violated: bool) -> Style:
+        """Few flips, on the few bits that lose least."""
+        spread = self.random.uniform(0.25, 0.45)
+        return self._fresh(violated)._replace(
+            flips=self.between(1.5, 5),
+            markup=math.exp(self.random.gauss(0.05, 0.12)),
+            spread_of_zeros=spread,
+            spread_of_ones=spread,
+            window=self._size,
+            penalty=self._penalty(violated, 0.8 if self._many_rows else 0.1),
+        )
+
     def remember(self, violated: bool, budget: int, style: Style) -> None:
         worked = self._worked[violated, budget]
         worked.append(style)
@@ -47,19 +62,26 @@ class Styles:
 
     def _fresh(self, violated: bool) -> Style:
         uniform = self.random.random
-        penalty = self.between(2, 40) if violated else self.between(0.2, 4)
-        penalty *= self._at_times(0.75 if violated else 0.5)
+        penalty = self._penalty(violated, 0.7 if self._many_rows else 0.3)
         markup = math.exp(self.random.gauss(0, 0.2) * uniform() ** 2)
         return Style(
-            flips=self.between(2, 10),
+            flips=self.between(1.5, 10),
             markup=0 if self._at_times(0.5 if penalty else 0.15) else markup,
             penalty=penalty,
-            spread_of_zeros=None if self._at_times(0.1) else uniform(),
-            spread_of_ones=uniform(),
+            spread_of_zeros=None if self._at_times(0.1) else self._spread(),
+            spread_of_ones=self._spread(),
             derives=self._at_times(0.7),
             window=int(self.between(12, 100)) if self._at_times(0.25) else self._size,
             place=uniform(),
         )
+
+    def _penalty(self, violated: bool, chance: float) -> float:
+        if violated:
+            return self.between(2, 40) * self._at_times(0.75)
+        return self.between(0.2, 4) * self._at_times(chance)
+
+    def _spread(self) -> float:
+        return self.random.triangular(0, 1.1, 0.35)
 
     def _at_times(self, chance: float) -> bool:
         return self.random.random() < chance
