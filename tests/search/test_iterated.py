@@ -112,7 +112,7 @@ def test_the_relaxations_of_a_knapsack():
 def test_losses_are_those_of_the_flips(kind):
     form, random = normal_form(random_problem(kind, 8, 0)), np.random.default_rng(0)
     weights = [[abs(w) for _, w in row.polynomial.items()] for row in form.all_rows]
-    leaning, prices = Leaning(form), random.random(len(form.rows))
+    leaning, prices = Leaning(form, np.zeros(8, bool)), random.random(len(form.rows))
 
     def cost(bits):
         *rows, objective = (

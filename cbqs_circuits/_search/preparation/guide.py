@@ -9,7 +9,6 @@ import numpy as np
 from ..._model.normal import NormalForm
 from ..._model.ordering import dependencies, equalities, following
 from ..evaluation import Bits
-from .leaning import Leaning
 from .relaxation import Relaxation, relaxations
 
 # Beyond this, counting a G for each threshold would keep the user waiting.
@@ -33,8 +32,7 @@ def guide_for(form: NormalForm, order: tuple[int, ...] | None, seconds: float) -
     """
     relaxed, follows = relaxations(form, seconds), np.zeros(form.size, bool)
     if order is None:
-        values, prices = relaxed[0]
-        reduced_costs = Leaning(form).losses(values > 0.5, prices, 0).round(9)
+        reduced_costs = relaxed[0].reduced_costs.round(9)
         tied = [g.variables.ravel() for row in equalities(form) for g in row.polynomial.groups]
         base = np.arange(form.size)
         loose = np.setdiff1d(base, np.concatenate([base[:0], *tied]))
@@ -43,7 +41,8 @@ def guide_for(form: NormalForm, order: tuple[int, ...] | None, seconds: float) -
         order = tuple(following(base.tolist(), groups))
         follows[[bit for group in groups if group.leaders for bit in group.followers]] = True
     steps = list(order)
-    return Guide(order, [Relaxation(v[steps], prices) for v, prices in relaxed], follows[steps])
+    relaxed = [Relaxation(values[steps], prices, costs[steps]) for values, prices, costs in relaxed]
+    return Guide(order, relaxed, follows[steps])
 
 
 def pruning_pays(form: NormalForm) -> bool:

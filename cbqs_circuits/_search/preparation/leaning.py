@@ -36,8 +36,8 @@ class Style(NamedTuple):
 class Leaning:
     """Turns a style into each bit's chance to leave the reference."""
 
-    def __init__(self, form: NormalForm, follows: Bits | None = None) -> None:
-        self._follows = np.flatnonzero([] if follows is None else follows)
+    def __init__(self, form: NormalForm, follows: Bits) -> None:
+        self._follows = np.flatnonzero(follows)
         self._constants, terms = scaled_terms(form)
         self._slopes = Slopes(terms, len(form.all_rows), form.size)
 

@@ -19,10 +19,11 @@ _TOLERANCE = 1e-3
 
 
 class Relaxation(NamedTuple):
-    """A point in the unit cube, and the price of each constraint's row there."""
+    """A point in the unit cube, with the price of each row and the reduced cost of each bit."""
 
     values: Floats
     prices: Floats
+    reduced_costs: Floats
 
 
 def relaxations(form: NormalForm, seconds: float) -> list[Relaxation]:
@@ -31,9 +32,9 @@ def relaxations(form: NormalForm, seconds: float) -> list[Relaxation]:
     One more item may fit a capacity only if many others are exchanged for lighter ones, and no
     few flips lead there. If ``seconds`` do not suffice, the point is the centre of the cube.
     """
+    centre = Relaxation(np.full(form.size, 0.5), np.zeros(len(form.rows)), np.zeros(form.size))
     programs = _Programs(form, time.perf_counter() + seconds)
-    centre = Relaxation(np.full(form.size, 0.5), np.zeros(len(form.rows)))
-    plain = programs.settle(centre, _STEPS) if seconds else None
+    plain = programs.settle(centre, _STEPS)
     if plain is None or not form.rows:
         return [plain or centre]
     ones = plain.values.sum()
@@ -61,7 +62,8 @@ class _Programs:
             # Whole steps can swing to and fro, but one is needed to reach the number of ones.
             share = 1 if self._is_linear or (ones is not None and not step) else 2 / 3
             values = found.values + share * (solved.x[: self._size] - found.values)
-            found = Relaxation(values, -solved.ineqlin.marginals)
+            reduced_costs = (solved.lower.marginals + solved.upper.marginals)[: self._size]
+            found = Relaxation(values, -solved.ineqlin.marginals, reduced_costs)
         if solved is None or (ones is not None and solved.x[self._size :].sum() > _TOLERANCE):
             return None
         return found
