@@ -45,10 +45,21 @@ def banded_equalities(n: int, random: np.random.Generator) -> cbqs.Problem:
     return problem
 
 
+def with_slack(n: int, random: np.random.Generator) -> cbqs.Problem:
+    """Two equalities, whose slack variables are declared first."""
+    problem = cbqs.Problem()
+    slacks, x = [problem.integer(name, 0, 15) for name in "st"], problem.binaries("x", n - 8)
+    problem.maximize(random.integers(1, 100, n - 8) @ x)
+    for slack in slacks:
+        problem.add_constraint(random.integers(1, 8, n - 8) @ x + slack == 15)
+    return problem
+
+
 FAMILIES: dict[str, Callable[[int, np.random.Generator], cbqs.Problem]] = {
     "knapsack": knapsack,
     "independent set": lambda n, random: cbqs.problems.independent_set(graph(n, random)),
     "banded equalities": banded_equalities,
+    "equalities with slacks": with_slack,
     "benchmark family": lambda n, random: cbqs.problems.paper_benchmark(n, random.integers(2**31)),
 }
 

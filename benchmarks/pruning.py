@@ -1,7 +1,7 @@
 """What pruning by the objective saves on the way to the optimum.
 
-Run as ``python -m benchmarks.pruning [FOLDER]``. Each search runs on the exact engine until it has
-the optimum, once with ``beat=False`` and once with ``beat=True``. A figure is a mean over seeds,
+Run as ``python -m benchmarks.pruning [FOLDER]``. Each search runs until it has the optimum,
+once with ``beat=False`` and once with ``beat=True``. A figure is a mean over seeds,
 and the circuits of every threshold are counted. ``FOLDER`` adds the public files that it lists.
 """
 
@@ -17,36 +17,48 @@ import networkx as nx
 import numpy as np
 
 import cbqs_circuits as cbqs
+from cbqs_circuits._model.normal import normal_form
+from cbqs_circuits._search.preparation.guide import pruning_pays
 from cbqs_circuits._support.tables import Table
 
 from .orders import banded_equalities, knapsack
 from .quality import listed
 
-SEARCHES: dict[str, dict[str, Any]] = {
-    "two-stage, no bias": {"algorithm": "two-stage", "bias": 0, "budget": 10**5},
-    "two-stage": {"algorithm": "two-stage", "budget": 10**5},
-    "iterated": {"algorithm": "iterated", "time_limit": 60},
+TWO_STAGE: dict[str, dict[str, Any]] = {
+    "two-stage, no bias": {"engine": "exact", "bias": 0, "budget": 10**5},
+    "two-stage": {"engine": "exact", "budget": 10**5},
 }
-LEAST_BITS, MOST_BITS = 15, 17
+ITERATED: dict[str, dict[str, Any]] = {"iterated": {"time_limit": 60}}
+SMALL, LARGE = range(15, 18), range(28, 101)
+
+Case = tuple[str, cbqs.Problem, Any, dict[str, dict[str, Any]]]
 
 
-def problems(folder: Path | None) -> Iterator[tuple[str, cbqs.Problem]]:
+def cases(folder: Path | None) -> Iterator[Case]:
+    """Problems with their optima, and the searches to try on each."""
     random = np.random.default_rng(0)
-    yield "knapsack", knapsack(16, random)
-    yield "independent set", cbqs.problems.independent_set(nx.random_regular_graph(3, 16, seed=0))
-    yield "banded equalities", banded_equalities(16, random)
-    yield "paper_benchmark(14)", cbqs.problems.paper_benchmark(14)
-    for name, problem, _ in listed(folder) if folder else ():
-        if LEAST_BITS <= problem.num_bits <= MOST_BITS:
-            yield name, problem
+    own = {
+        "knapsack, 16 items": knapsack(16, random),
+        "independent set": cbqs.problems.independent_set(nx.random_regular_graph(3, 16, seed=0)),
+        "banded equalities": banded_equalities(16, random),
+        "paper_benchmark(14)": cbqs.problems.paper_benchmark(14),
+    }
+    for name, problem in own.items():
+        yield name, problem, cbqs.solve(problem, "exact", bias=0, budget=10**6).objective, TWO_STAGE
+    for name, problem, optimum in listed(folder) if folder else ():
+        form = normal_form(problem)
+        if form.size in SMALL and form.objective.polynomial.degree == 1:
+            yield name, problem, optimum, TWO_STAGE
+        elif form.size in LARGE and pruning_pays(form):
+            yield name, problem, optimum, ITERATED
 
 
-def effort(problem: cbqs.Problem, seeds: int, **options: Any) -> tuple[float, float]:
+def effort(problem: cbqs.Problem, seeds: int, **options: Any) -> tuple[int, int]:
     """Mean oracle calls and cycles."""
-    runs = [cbqs.solve(problem, "exact", seed, **options) for seed in range(seeds)]
+    runs = [cbqs.solve(problem, seed=seed, **options) for seed in range(seeds)]
     if any(run.stopped != "target" for run in runs):
         raise AssertionError("a search ended before the optimum")
-    return mean(run.oracle_calls for run in runs), mean(run.cycles for run in runs)
+    return round(mean(r.oracle_calls for r in runs)), round(mean(r.cycles for r in runs))
 
 
 def main() -> None:
@@ -55,18 +67,14 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=10)
     options = parser.parse_args()
     rows = []
-    for name, problem in problems(options.folder):
-        optimum = cbqs.solve(problem, "exact", bias=0, budget=10**6).objective
-        for search, settings in SEARCHES.items():
-            calls, cycles = zip(
-                *(
-                    effort(problem, options.seeds, target=optimum, beat=beat, **settings)
-                    for beat in (False, True)
-                ),
-                strict=True,
+    for name, problem, optimum, searches in cases(options.folder):
+        for search, settings in searches.items():
+            (calls, cycles), (fewer, pruned) = (
+                effort(problem, options.seeds, target=optimum, beat=beat, **settings)
+                for beat in (False, True)
             )
-            saving = round(cycles[0] / cycles[1], 1) if cycles[1] else ""
-            rows.append((name, search, *map(round, calls + cycles), saving))
+            saving = round(cycles / pruned, 1) if pruned else ""
+            rows.append((name, search, calls, fewer, cycles, pruned, saving))
     header = ("problem", "search", "calls", "with beat", "cycles", "with beat", "saving")
     print(Table("Work to the optimum", header, rows).text())
 

@@ -24,6 +24,8 @@ THOROUGH, LONG = 60, 240
 _NO_BITS = np.zeros(0, np.intp)
 # The share of failed kicks that go on at any loss, and through infeasible assignments.
 _INSISTENCE = 0.25
+# After this many successes in a row, each within so many calls, a descent takes longer strides.
+_STREAK, _QUICK = 4, 12
 
 
 class Kick(NamedTuple):
@@ -55,19 +57,24 @@ class Moves:
 
     def descend(self, point: Point, budget: int, patience: int = 1, tabu: Any = _NO_BITS) -> Point:
         """Improve until ``patience`` QSearches in a row have failed."""
-        run, failures = self._run, 0
+        run, failures, streak = self._run, 0, 0
         while failures < patience:
             violated = bool(point.violation)
             if not (violated or run.main.has_objective):
                 raise Stop("found")
             style = self.styles.draw(violated, budget, wide=budget == LONG)
+            if streak >= _STREAK:
+                # Far from any optimum, as large problems start, one move may as well flip many bits.
+                style = self.styles.eager(violated, streak - _STREAK)
             reference, chances = self._lean(point.bits, style)
             reference[tabu], chances[tabu] = point.bits[tabu], 0
             beat = not violated and self._prunes(point)
             goal = Goal(reference, level(point), violated, _biases(chances), beat)
             found = self._search(goal, "violation" if violated else "objective", budget)
+            was_eager, is_quick = streak >= _STREAK, found is not None and run.last_calls < _QUICK
+            streak = streak + 1 if is_quick else streak // 2
             if found is None:
-                failures += 1
+                failures += not was_eager
                 if point is run.best and not violated:
                     self._stalled = point.score
                 continue

@@ -31,6 +31,8 @@ class Style(NamedTuple):
     window: int
     #: Where that window lies, from 0 to 1.
     place: float
+    #: The flips, at least, among the bits whose flip would gain.
+    eagerness: float = 0
 
 
 class Leaning:
@@ -61,6 +63,10 @@ class Leaning:
             side = side & free
             if len(own := losses[side]):
                 chances[side] = _focused(own, style.flips / 2, spread)
+        if style.eagerness and (gaining := (losses < 0) & free).any():
+            chances[gaining] = np.maximum(
+                chances[gaining], min(0.5, style.eagerness / gaining.sum())
+            )
         return reference, chances
 
     def losses(self, bits: Bits, prices: Floats, penalty: float) -> Floats:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import random
 from collections import defaultdict, deque
-from typing import Any
 
 from ..._model.normal import NormalForm
 from .leaning import Style
@@ -33,10 +32,9 @@ class Styles:
             )
         if len(worked) < 3 or not self._at_times(_REUSED):
             return fresh
-        parts: list[Any] = list(self.random.choice(worked))
-        changed = self.random.randrange(len(parts) - 1)
-        parts[changed] = fresh[changed]
-        return Style(*parts)._replace(place=fresh.place)
+        changed = self.random.choice(Style._fields)
+        changes = {changed: getattr(fresh, changed), "place": fresh.place, "eagerness": 0}
+        return self.random.choice(worked)._replace(**changes)
 
     def focused(self, violated: bool) -> Style:
         """Few flips, on the few bits that lose least."""
@@ -49,6 +47,12 @@ class Styles:
             window=self._size,
             penalty=self._penalty(violated, 0.8 if self._many_rows else 0.1),
         )
+
+    def eager(self, violated: bool, haste: int) -> Style:
+        """Ever more flips among the bits that gain without breaking a row."""
+        eagerness = 4 * 1.5 ** min(haste, 40)
+        changes = {"flips": 1, "markup": 0, "penalty": 40 if violated else 10}
+        return self.focused(violated)._replace(eagerness=eagerness, **changes)
 
     def remember(self, violated: bool, budget: int, style: Style) -> None:
         worked = self._worked[violated, budget]
