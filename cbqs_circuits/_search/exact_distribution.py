@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._support.errors import OptionError, check_choice, check_integer, check_type
-from .._support.numbers import checked_level
+from .._support.numbers import Exact, checked_level
 from .._support.tables import Table, Tabular, bit_text, dataframe, fields, plain
 from .._synthesis.program import Program
+from .._synthesis.strictness import nothing_beats
 from .engines.exact import amplified
 from .engines.leaves import Column, Leaves
 from .engines.tree import grow
@@ -63,12 +64,13 @@ def distribution(
     by_violation, level = oracle == "violation", None
     if threshold is not None:
         level = math.floor(threshold) if by_violation else form.score_to_beat(threshold)
-    return Distribution(program, leaves, _Marking(level, by_violation), iterations)
+    return Distribution(program, leaves, _Marking(threshold, level, by_violation), iterations)
 
 
 class _Marking(NamedTuple):
-    """What an oracle marks, in the units of the normal form."""
+    """What an oracle marks. ``level`` is the threshold in the units of the normal form."""
 
+    threshold: Exact | None
     level: int | None
     by_violation: bool
 
@@ -226,4 +228,8 @@ class Distribution(Tabular):
         ]
         shown = min(len(outcomes), _ROWS_SHOWN)
         rows = self._rows(np.argpartition(outcomes.chances, -shown)[-shown:])
-        return [Table("Distribution", (), summary), Table("Likeliest outcomes", _COLUMNS, rows)]
+        tables = [Table("Distribution", (), summary), Table("Likeliest outcomes", _COLUMNS, rows)]
+        threshold, _, by_violation = self._marking
+        if threshold is not None and not by_violation and not self._marked.any():
+            tables.append(Table(f"Note on G's outcomes: {nothing_beats(threshold)}", (), []))
+        return tables

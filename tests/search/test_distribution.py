@@ -141,6 +141,7 @@ def test_marking_none_or_all_changes_nothing():
         after = cbqs.distribution(program, threshold, 3)
         assert (after.success_probability, after.best_iterations) == (success, 0)
         assert after.probabilities == prepared
+        assert ("the threshold is strict" in str(after)) == (threshold == 4)
 
 
 def test_the_best_number_of_iterates_is_the_first_peak():

@@ -86,6 +86,11 @@ def test_a_tour_of_36_bits_is_solved_on_its_few_leaves(engine):
     assert (result.stopped, result.incumbents[0].stage) == ("target", "violation")
 
 
+def test_frozen_bits_bring_a_large_problem_within_the_exact_engine_s_reach():
+    problem = cbqs.problems.knapsack(range(1, 61), [1] * 60, 30)
+    assert cbqs.solve(problem, "exact", bias=[0] * 4 + [np.inf] * 56).objective == 10
+
+
 def test_too_many_paths_are_refused():
     with pytest.raises(cbqs.LimitError, match="too many to run its gates on"):
         cbqs.solve(cbqs.problems.paper_benchmark(40), "paths")

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from qiskit.circuit import QuantumCircuit
 from qiskit.primitives import BaseSamplerV2
 
-from ..._support.errors import OptionError
+from ..._support.errors import LimitError, OptionError
 from ..._support.numbers import counted
 from .circuits import CircuitEngine
 from .goal import Goal
@@ -41,7 +41,7 @@ class DeviceEngine(CircuitEngine):
     def _shot(self, iterations: int) -> ArrayLike:
         sampler, passes = self._settings.sampler, self._settings.pass_manager
         if iterations not in self._ready:
-            circuit = self._program.measured(self._round(iterations))
+            circuit = self._measured(iterations)
             with self._blaming("pass_manager", iterations):
                 self._ready[iterations] = circuit if passes is None else passes.run(circuit)
         advice = "" if passes else ". A device needs pass_manager="
@@ -51,6 +51,15 @@ class DeviceEngine(CircuitEngine):
         counts = self._program.decode(result[0]).counts
         weights = np.array(list(counts.values()))
         return list(counts)[self._random.choice(len(weights), p=weights / weights.sum())]
+
+    def _measured(self, iterations: int) -> QuantumCircuit:
+        try:
+            return self._program.measured(self._round(iterations))
+        except LimitError as error:
+            raise LimitError(
+                f"a round of {counted(iterations, 'iterate')} has too many gates for a sampler; "
+                "a smaller budget keeps the rounds short"
+            ) from error
 
     @contextmanager
     def _blaming(self, option: str, iterations: int, advice: str = "") -> Iterator[None]:

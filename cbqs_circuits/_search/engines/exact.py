@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,12 +16,23 @@ from ..evaluation import Bits
 from ..settings import Settings
 from .goal import Goal
 from .leaves import Leaves
-from .tree import grow
+from .tree import estimated_leaves, grow, most_leaves
 
-#: What tells one tree of a search from another: ``by_violation``, and the score to beat.
-_Shape = tuple[bool, int | None]
 # A search that accepts worse moves comes back to earlier scores to beat.
 _KEPT_TREES = 16
+
+
+class _Shape(NamedTuple):
+    """What tells one tree of a search from another."""
+
+    by_violation: bool
+    beats: int | None
+    #: The frozen steps and their values, where the tree is too large without freezing them.
+    frozen: tuple[tuple[int, int], ...]
+
+    @property
+    def lasting(self) -> bool:
+        return self.beats is None and not self.frozen
 
 
 def amplified(marked: float, iterations: int) -> float:
@@ -35,17 +48,19 @@ class ExactEngine:
     ) -> None:
         self._form, self._settings, self._random, self._clock = form, settings, random, clock
         self._trees: dict[_Shape, Leaves] = {}
-        self._goal: Goal | None = None
+        self._last: tuple[_Shape, int] | None = None
         self.samples = 0
 
     def aim(self, goal: Goal) -> None:
-        rule = self._settings.rule(goal)
-        if not self._narrows(goal):
-            self._marked = self._candidates(_shape(goal), rule)
-        if goal.threshold is not None:
-            values = self._marked.violations if _shape(goal)[0] else self._marked.scores
-            self._marked = self._marked.at(np.flatnonzero(values > goal.threshold))
-        self._goal = goal
+        rule, threshold = self._settings.rule(goal), goal.threshold
+        shape, last = self._shape(goal, rule), self._last
+        # A higher threshold in the same tree marks only leaves that the last one marked.
+        if last is None or threshold is None or last[0] != shape or last[1] > threshold:
+            self._marked = self._candidates(shape, rule)
+        if threshold is not None:
+            values = self._marked.violations if shape.by_violation else self._marked.scores
+            self._marked = self._marked.at(np.flatnonzero(values > threshold))
+        self._last = None if threshold is None else (shape, threshold)
         self._cumulative = np.cumsum(self._marked.probabilities(rule))
 
     def measure(self, iterations: int) -> Bits | None:
@@ -57,27 +72,29 @@ class ExactEngine:
         place = np.searchsorted(self._cumulative, (1 - self._random.random()) * marked)
         return self._marked.unpacked(place, self._form.size).astype(bool)
 
-    def _narrows(self, goal: Goal) -> bool:
-        """Whether ``goal`` marks only leaves that the last one marked, in the same tree."""
-        last = self._goal
-        if last is None or last.threshold is None or goal.threshold is None:
-            return False
-        return _shape(last) == _shape(goal) and last.threshold <= goal.threshold
+    def _shape(self, goal: Goal, rule: Rule) -> _Shape:
+        frozen: tuple[tuple[int, int], ...] = ()
+        if goal.bias is not None and self._is_vast:
+            steps = (t for t in range(self._form.size) if not all(rule.free_chances(t)))
+            frozen = tuple((t, rule.reference[t]) for t in steps)
+        by_violation = goal.by_violation and goal.threshold is not None
+        return _Shape(by_violation, goal.threshold if goal.beat else None, frozen)
+
+    @cached_property
+    def _is_vast(self) -> bool:
+        """Whether the tree with no frozen bit may be beyond the limit."""
+        most, rule = most_leaves(self._form), Rule((0,) * self._form.size, 0)
+        return 2**self._form.size > most and estimated_leaves(self._form, rule, most) > most / 2
 
     def _candidates(self, shape: _Shape, rule: Rule) -> Leaves:
         """The leaves that a goal of this shape can mark, whatever its reference and bias."""
         if shape not in self._trees:
-            by_violation, beats = shape
-            form = self._form if beats is None else self._form.beating(beats)
-            leaves = grow(form, replace(rule, bias=0), self._clock.check)
-            if not by_violation:
+            form = self._form if shape.beats is None else self._form.beating(shape.beats)
+            leaves = grow(form, rule if shape.frozen else replace(rule, bias=0), self._clock.check)
+            if not shape.by_violation:
                 leaves = leaves.at(np.flatnonzero(leaves.violations == 0))
-            for old in [old for old in self._trees if old[1] is not None][:-_KEPT_TREES]:
+            for old in [old for old in self._trees if not old.lasting][:-_KEPT_TREES]:
                 del self._trees[old]
             # In order, so that a seed's run does not depend on how the tree was grown.
             self._trees[shape] = leaves.at(leaves.ranked()[1])
         return self._trees[shape]
-
-
-def _shape(goal: Goal) -> _Shape:
-    return goal.by_violation and goal.threshold is not None, goal.threshold if goal.beat else None

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
+from itertools import islice
 
 from qiskit.circuit import QuantumCircuit
 
@@ -10,24 +12,23 @@ from ..._backends.simulation.paths.superposition import Superposition
 from ..._gates.chunk import Chunk
 from ..._gates.flattening import Flat
 from ..._support.errors import LimitError
+from ..._synthesis.compiling import compile
+from ...problems import knapsack
 from .circuits import Outcomes, SimulatedEngine
 from .tree import estimated_leaves
 
 # Beyond this the paths outgrow the memory, which the simulator would notice only minutes later.
 _MOST_PATHS = 2**25
+# Enough paths for the simulator to use its kernels for many.
+_WARM_BITS = 11
 
 
 class PathsEngine(SimulatedEngine):
     def _simulated(self, first: QuantumCircuit, iterate: QuantumCircuit) -> Iterator[Outcomes]:
         self._check_reach()
-        bits = range(self._form.size)
-        state = Superposition(first.num_qubits, read=bits, choices=bits)
-        coming, repeated = _gates(first), _gates(iterate)
-        while True:
-            for _ in state.stops(coming):
-                self._clock.check()
-            yield state.leaves(bits).probabilities()
-            coming = repeated
+        with self._clock.paused():
+            _load_kernels()
+        yield from _outcomes(first, iterate, self._form.size, self._clock.check)
 
     def _check_reach(self) -> None:
         form, rule = self._program._form, self._program._rule
@@ -36,6 +37,27 @@ class PathsEngine(SimulatedEngine):
                 f"G has more than {_MOST_PATHS:,} paths, too many to run its gates on; "
                 "the sampling engine takes any size"
             )
+
+
+def _outcomes(
+    first: QuantumCircuit, iterate: QuantumCircuit, size: int, check: Callable[[], None]
+) -> Iterator[Outcomes]:
+    bits = range(size)
+    state = Superposition(first.num_qubits, read=bits, choices=bits)
+    coming, repeated = _gates(first), _gates(iterate)
+    while True:
+        for _ in state.stops(coming):
+            check()
+        yield state.leaves(bits).probabilities()
+        coming = repeated
+
+
+@cache
+def _load_kernels() -> None:
+    """Run a small search, so that Numba's compiling takes nothing from a time limit."""
+    program = compile(knapsack([1] * _WARM_BITS, [1] * _WARM_BITS, _WARM_BITS - 1))
+    circuits = program.state_preparation(), program.iterate(1)
+    list(islice(_outcomes(*circuits, _WARM_BITS, lambda: None), 2))
 
 
 def _gates(circuit: QuantumCircuit) -> Chunk:
