@@ -68,8 +68,8 @@ def main() -> None:
     parser.add_argument("--instances", type=int, default=10)
     parser.add_argument("--seeds", type=int, default=50)
     options = parser.parse_args()
-    print(by_law().text(), end="\n\n")
-    print(by_runs(options.sizes, options.instances, options.seeds).text())
+    print(by_law().markdown(), end="\n\n")
+    print(by_runs(options.sizes, options.instances, options.seeds).markdown())
 
 
 if __name__ == "__main__":
