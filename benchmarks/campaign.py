@@ -37,7 +37,7 @@ Record = dict[str, Any]
 _FIELDS = {"format", "task", "seed", "parameters", "versions", "result"}
 _LIBRARIES = (
     *("cbqs-circuits", "numpy", "numba", "qiskit"),
-    *("pyscipopt", "ortools", "simanneal", "gurobipy", "hexaly"),
+    *("pyscipopt", "ortools", "simanneal", "gurobipy", "hexaly", "qdk"),
 )
 _CONNECT_SECONDS = 10
 
@@ -104,6 +104,16 @@ def run_campaign(
                 records[run.file_name] = outcome
             bar.update()
     return [record for record in records.values() if record is not None], failed
+
+
+def restore(runs: Sequence[Run], records: Sequence[Record], store: Path) -> None:
+    """Put the records of ``runs`` from an earlier campaign into the store."""
+    make_folder(store)
+    for run in runs:
+        identity = run.identity.items()
+        for record in records:
+            if identity <= record.items():
+                write_records(store / run.file_name, [record])
 
 
 def write_records(path: Path, records: Sequence[Record]) -> None:

@@ -38,6 +38,7 @@ class Tuning(NamedTuple):
 TUNED = Tuning()
 
 _LEVELS = 64
+_FEW_BITS = 200
 _FIRST_SWEEPS, _MOST_SWEEPS = 64, 2**14
 
 
@@ -141,11 +142,13 @@ class Walk:
         state = self._pairs, self._fields, self.sums, self._order, self._ones
         bounds = self._instance.capacity, self._instance.demand, self._heaviest
         upper, lower = self._worth
+        # Among few bits, fitting the bounds is the harder part.
+        hard = tuning.hard * min(1 + (_FEW_BITS / self._instance.size) ** 2, 10)
         each = -(-steps // _LEVELS)
         for level in range(_LEVELS):
             done = level / (_LEVELS - 1)
             heat = self._unit * tuning.hot * (tuning.cold / tuning.hot) ** done
-            bend = tuning.soft * (tuning.hard / tuning.soft) ** done
+            bend = tuning.soft * (hard / tuning.soft) ** done
             slopes = upper * max(1 - bend, 0.0), upper * (1 + bend), lower * 2 * bend
             self.best = _walk(
                 state,

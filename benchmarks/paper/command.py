@@ -4,20 +4,33 @@ from __future__ import annotations
 
 import argparse
 import os
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 import cbqs_circuits as cbqs
-from cbqs_circuits._support.errors import check_integer, check_real
+from cbqs_circuits._backends.counting.resources import CYCLE_TIME
+from cbqs_circuits._support.errors import check_choice, check_integer, check_real
 from cbqs_circuits._support.extras import require
 from cbqs_circuits._support.files import write_whole
 from cbqs_circuits._support.tables import Table
 
-from ..campaign import Record, Run, make_folder, read_records, run_campaign, say, write_records
+from ..campaign import (
+    Record,
+    Run,
+    make_folder,
+    read_records,
+    restore,
+    run_campaign,
+    say,
+    write_records,
+)
 from .supervision import ROOT, solver_run
 
 Options = argparse.Namespace
+
+PAGE = ROOT / "docs/figures/experiments.md"
 
 
 def count(text: str) -> int:
@@ -42,7 +55,14 @@ def parser_for(description: str | None, time_limit: float, threads: int = 0) -> 
     add("--store", type=Path, default=ROOT / "build/runs", help="folder of the finished runs")
     add("--output", type=Path, help="folder for the data and plot, if not the repository's own")
     add("--replot", action="store_true", help="run nothing: draw and tabulate the data file")
+    add("--keep", nargs="+", default=[], metavar="TASK", help="take these runs from the data file")
     return parser
+
+
+def add_cycle_time(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--cycle-time", type=positive, default=CYCLE_TIME, help="seconds a cycle, in projections"
+    )
 
 
 def solver_runs(
@@ -78,14 +98,15 @@ def produce(
 ) -> int:
     """Run the plan, write data and plot, and print the tables. Returns the exit status.
 
-    ``report`` draws on the Matplotlib figure that it is given.
+    ``report`` draws on the Matplotlib figure that it is given. Without ``--output`` the tables
+    also replace those in the manual.
     """
     data = (options.output or ROOT / "benchmarks/results") / f"paper-{name}.jsonl"
     image = (options.output or ROOT / "docs/images") / f"paper-{name}.png"
     try:
         figure = require("matplotlib.figure", "benchmarks").Figure(layout="constrained")
         make_folder(image.parent)
-        records, failed = (read_records(data), []) if options.replot else _run(plan, options)
+        records, failed = (read_records(data), []) if options.replot else _run(plan, options, data)
         if not records:
             raise cbqs.CBQSError("there is no finished run to draw")
         if not options.replot:
@@ -93,28 +114,49 @@ def produce(
         tables = report(records, figure, options)
         with write_whole(image) as file:
             figure.savefig(file, format="png", dpi=110)
+        if not options.output:
+            page = with_tables(PAGE.read_text("utf-8"), name, tables)
+            with write_whole(PAGE) as file:
+                file.write(page.encode())
     except cbqs.CBQSError as error:
         say(f"error: {error}")
         return 2
     except KeyboardInterrupt:
         say("interrupted: the same command resumes")
         return 130
-    print("\n\n".join(table.text() for table in tables))
+    print("\n\n".join(f"{table.title}\n\n{table.markdown()}" for table in tables))
     say(f"data: {data}\nplot: {image}")
-    if len({frozenset(record["versions"].items()) for record in records}) > 1:
+    versions = {pair for record in records for pair in record["versions"].items()}
+    if len(versions) > len(dict(versions)):
         say("note: the runs were made with different library versions; each record has its own")
     if failed:
         say(f"{len(failed)} runs failed and are left out: the same command tries them again")
     return 1 if failed else 0
 
 
-def _run(plan: Callable[[Options], list[Run]], options: Options) -> tuple[list[Record], list[Run]]:
-    return run_campaign(
-        plan(options), options.store, workers=options.workers, scheduler=options.scheduler
-    )
+def with_tables(page: str, name: str, tables: Sequence[Table]) -> str:
+    """``page`` with each table in place of the one after the comment ``<!-- name: title -->``."""
+    for table in tables:
+        comment = f"<!-- {name}: {table.title} -->\n\n"
+        new = f"{comment}{table.markdown()}\n"
+        page = new.join(re.split(re.escape(comment) + r"(?:\|.*\n)*", page))
+    return page
 
 
-def rounded(value: float) -> float:
-    """Three significant digits, for a table."""
-    short = float(f"{value:.3g}")
+def _run(
+    plan: Callable[[Options], list[Run]], options: Options, data: Path
+) -> tuple[list[Record], list[Run]]:
+    runs = plan(options)
+    tasks = sorted({run.task.__name__ for run in runs})
+    for task in options.keep:
+        check_choice("--keep", task, tasks)
+    if options.keep:
+        kept = [run for run in runs if run.task.__name__ in options.keep]
+        restore(kept, read_records(data), options.store)
+    return run_campaign(runs, options.store, workers=options.workers, scheduler=options.scheduler)
+
+
+def rounded(value: float, digits: int = 3) -> float:
+    """A few significant digits, for a table."""
+    short = float(f"{value:.{digits}g}")
     return int(short) if 100 <= short < 1e9 else short

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import product
 from statistics import median
 from typing import Any
 
@@ -19,7 +20,8 @@ from .races import CLOCKS, Race, gather, race_parser, race_runs
 from .search import PRICINGS
 from .solvers import TITLES
 
-_MARKERS = {"scip": "o", "cp-sat": "s", "gurobi": "^", "hexaly": "D"}
+_MARKERS = {"scip": "o", "cp-sat": "s", "gurobi": "^", "hexaly": "D", "annealer": "v"}
+_TITLES = TITLES | {"annealer": "annealer"}
 
 
 def plan(options: Options) -> list[Run]:
@@ -30,22 +32,30 @@ def plan(options: Options) -> list[Run]:
 def report(records: list[Record], figure: Any, options: Options) -> list[Table]:
     races = gather(records, options.cycle_time)
     colours = {size: f"C{i}" for i, size in enumerate(sorted({race.size for race in races}))}
-    figure.set_size_inches(12, 8.4)
-    upper, lower = figure.subplots(2, len(PRICINGS), sharex=True, sharey=True)
-    for pricing, above, below in zip(PRICINGS, upper, lower, strict=True):
+    figure.set_size_inches(12, 11)
+    grid = figure.subplots(3, len(PRICINGS), sharex=True, sharey=True)
+    for pricing, column in zip(PRICINGS, grid.T, strict=True):
         for race in races:
-            _draw_race(above, below, race, pricing, colours[race.size])
-        above.set_title(CLOCKS[pricing])
-        below.set_xlabel(f"projected quantum seconds, at {options.cycle_time * 1e9:g} ns a cycle")
-    upper[0].set_ylabel("a solver's real seconds, for each of its incumbents")
-    lower[0].set_ylabel("our sampler's real seconds, for each incumbent")
+            _draw_race(column, race, pricing, colours[race.size])
+        column[0].set_title(CLOCKS[pricing])
+        column[2].set_xlabel(
+            f"projected quantum seconds, at {options.cycle_time * 1e9:g} ns a cycle"
+        )
+    for axes, whose in zip(grid[:, 0], ("a solver", "the annealer", "our sampler"), strict=True):
+        axes.set_ylabel(f"{whose}'s real seconds")
     _draw_guides(figure, races, colours)
     return [_summary_table(races), _solver_table(races), break_even_table(races)]
 
 
-def _draw_race(above: Any, below: Any, race: Race, pricing: str, colour: str) -> None:
+def _rivals(race: Race) -> dict[str, dict[str, Any]]:
+    return race.solvers | ({"annealer": race.annealer} if race.annealer else {})
+
+
+def _draw_race(column: Any, race: Race, pricing: str, colour: str) -> None:
+    below = column[2]
     below.loglog(race.seconds(pricing), race.seconds("sampler"), ".", color=colour, markersize=3)
-    for solver, run in race.solvers.items():
+    for solver, run in _rivals(race).items():
+        above = column[int(solver == "annealer")]
         theirs, ours = np.array(run["seconds"]), race.seconds_to_reach(run["objective"], pricing)
         style = {"marker": _MARKERS[solver], "color": colour, "linestyle": "", "markersize": 5}
         missed = np.isinf(ours)
@@ -67,25 +77,30 @@ def _draw_guides(figure: Any, races: Sequence[Race], colours: dict[int, str]) ->
         axes.set(xlim=span, ylim=height)
         axes.grid(alpha=0.3)
     keys = [first.plot([], "o", color=c, label=f"n = {size}")[0] for size, c in colours.items()]
-    for solver in dict.fromkeys(solver for race in races for solver in race.solvers):
-        keys += first.plot([], f"k{_MARKERS[solver]}", mfc="none", label=TITLES[solver])
+    drawn = (name for race in races for name, run in _rivals(race).items() if run["objective"])
+    for solver in dict.fromkeys(drawn):
+        keys += first.plot([], f"k{_MARKERS[solver]}", mfc="none", label=_TITLES[solver])
     figure.legend(
         handles=[*keys, *level, *faster],
         loc="outside lower center",
-        ncols=8,
+        ncols=9,
         title="A filled mark on the right edge is a solution that CBQS never matched",
     )
 
 
 def _summary_table(races: Sequence[Race]) -> Table:
-    runs = [(race, run) for race in races for run in race.solvers.values()]
+    rivals = {
+        "solvers": [(race, run) for race in races for run in race.solvers.values()],
+        "annealer": [(race, race.annealer) for race in races if race.annealer],
+    }
     rows = []
-    for clock, title in CLOCKS.items():
+    for (rival, runs), (clock, title) in product(rivals.items(), CLOCKS.items()):
         if gains := [gain for race, run in runs for gain in _speed_ups(race, run, clock)]:
             sooner = f"{sum(gain > 1 for gain in gains)} of {len(gains)}"
-            rows.append((title, sooner, *(rounded(pick(gains)) for pick in (min, median, max))))
-    header = ("clock", "matched sooner", "least speed-up", "median", "greatest")
-    return Table("Every incumbent of the solvers", header, rows)
+            spread = (rounded(pick(gains)) for pick in (min, median, max))
+            rows.append((rival, title, sooner, gains.count(0), *spread))
+    header = ("rival", "our clock", "sooner on", "never", "least speed-up", "median", "greatest")
+    return Table("Every incumbent of the rivals", header, rows)
 
 
 def _speed_ups(race: Race, run: dict[str, Any], clock: str) -> list[float]:
@@ -97,16 +112,16 @@ def _speed_ups(race: Race, run: dict[str, Any], clock: str) -> list[float]:
 def _solver_table(races: Sequence[Race]) -> Table:
     groups = defaultdict(list)
     for race in races:
-        for solver, run in race.solvers.items():
-            groups[race.size, TITLES[solver]].append((race, run))
+        for solver, run in _rivals(race).items():
+            groups[race.size, _TITLES[solver]].append((race, run))
     rows = []
     for key, runs in groups.items():
         solved = [_against_best(race, run) for race, run in runs if run["objective"]]
         medians = [median(column) for column in zip(*solved, strict=True)]
         cells = [round(medians[0], 4), *map(rounded, medians[1:])] if solved else []
         rows.append((*key, f"{len(solved)} of {len(runs)}", *(cells or [""] * (2 + len(CLOCKS)))))
-    header = ("n", "solver", "feasible", "best ÷ ours", "seconds", *CLOCKS)
-    return Table("A solver's best, and how many times sooner we match it (medians)", header, rows)
+    header = ("n", "rival", "feasible", "best ÷ ours", "seconds", *CLOCKS)
+    return Table("A rival's best, and how many times sooner we match it (medians)", header, rows)
 
 
 def _against_best(race: Race, run: dict[str, Any]) -> tuple[float, ...]:

@@ -9,6 +9,7 @@ from typing import Any
 from cbqs_circuits._support.tables import Table
 
 from ..campaign import Record, Run
+from .annealing import annealer_run
 from .break_even import break_even_table
 from .command import Options, count, produce, results, rounded, solver_runs
 from .races import CLOCKS, Race, gather, race_parser, race_runs
@@ -20,8 +21,9 @@ from .supervision import solver_run
 Curve = tuple[Sequence[int], Sequence[float]]
 
 # The second panel shows this share of the best objective, just below it.
-_CLOSE_UP = 0.003
+_CLOSE_UP = 0.01
 _EARLIEST = 0.001
+_ANNEALER = "tuned annealer"
 
 
 def plan(options: Options) -> list[Run]:
@@ -39,14 +41,21 @@ def report(records: list[Record], figure: Any, options: Options) -> list[Table]:
     for solver, title in TITLES.items():
         for run in results(records, solver_run, solver=solver, warm=True).values():
             curves[f"{title}, from our first solution"] = run["objective"], run["seconds"]
+    ends = dict.fromkeys(curves, limit)
+    for record in records:
+        if record["task"].endswith(annealer_run.__name__):
+            ends[_ANNEALER] = record["parameters"]["time_limit"]
     figure.set_size_inches(12, 5.2)
     whole, close = figure.subplots(1, 2, sharex=True)
     for axes in (whole, close):
-        _draw(axes, curves, limit)
+        _draw(axes, curves, ends)
     best = max(objectives[-1] for objectives, _ in curves.values() if objectives)
-    whole.set(ylabel="objective", title=f"n = {race.size}, real runs of {limit:g} s")
+    whole.set(ylabel="objective", title=f"n = {race.size}, real runs of up to {limit:g} s")
     close.set(ylim=(best * (1 - _CLOSE_UP), best * (1 + _CLOSE_UP / 20)), title="Close to the best")
-    figure.supxlabel(f"seconds: real, or projected at {race.cycle_time * 1e9:g} ns a cycle")
+    label = f"seconds: real, or projected at {race.cycle_time * 1e9:g} ns a cycle"
+    if empty := [name for name, (values, _) in curves.items() if not values]:
+        label += f"\nNo feasible solution was found by: {'; '.join(empty)}"
+    figure.supxlabel(label, size="medium")
     figure.legend(handles=whole.lines, loc="outside right center")
     rows = [
         (
@@ -65,11 +74,13 @@ def _curves(race: Race) -> dict[str, Curve]:
     theirs = {
         TITLES[name]: (run["objective"], run["seconds"]) for name, run in race.solvers.items()
     }
+    if race.annealer:
+        ours[_ANNEALER] = race.annealer["objective"], race.annealer["seconds"]
     return ours | theirs
 
 
-def _draw(axes: Any, curves: dict[str, Curve], limit: float) -> None:
-    """A real run's line goes on to the time limit. A projection ends at its last incumbent."""
+def _draw(axes: Any, curves: dict[str, Curve], ends: dict[str, float]) -> None:
+    """A real run's line goes on to its time limit. A projection ends at its last incumbent."""
     projections = [CLOCKS[pricing] for pricing in PRICINGS]
     for name, (values, at) in curves.items():
         if name in projections:
@@ -77,13 +88,13 @@ def _draw(axes: Any, curves: dict[str, Curve], limit: float) -> None:
         elif values:
             # A solution that was handed over at time 0 stands at the edge of the log scale.
             axes.step(
-                [*(max(t, _EARLIEST) for t in at), limit],
+                [*(max(t, _EARLIEST) for t in at), ends[name]],
                 [*values, values[-1]],
                 where="post",
                 label=name,
+                # The solvers' lines can lie on each other.
+                linewidth=4 if name.startswith(TITLES["scip"]) else None,
             )
-        else:
-            axes.plot([], label=f"{name}: no feasible solution found")
     axes.set_xscale("log")
     axes.grid(alpha=0.3)
 

@@ -11,7 +11,7 @@ from typing import Any
 from cbqs_circuits._support.tables import Table
 
 from ..campaign import Record, Run
-from .annealing import annealing_run
+from .annealing import annealer_run, annealing_run
 from .command import Options, count, parser_for, produce, results, rounded, solver_runs
 from .estimates import branch_and_bound_calls, grover_calls, nested_run
 from .search import search_run
@@ -29,6 +29,7 @@ def plan(options: Options) -> list[Run]:
     tasks: list[tuple[Any, dict[str, Any]]] = [
         (search_run, {"time_limit": None, "threads": options.threads}),
         (nested_run, {}),
+        (annealer_run, {"time_limit": None, "steps": options.steps}),
         *((annealing_run, {"steps": options.steps, "schedule": name}) for name in SCHEDULES),
     ]
     runs = [Run(task, seed, {"n": n, **given}) for task, given in tasks for n, seed in instances]
@@ -49,20 +50,29 @@ def report(records: list[Record], figure: Any, options: Options) -> list[Table]:
     }
     annealed = {
         name: _by_size(
-            {
-                key: run["objective"] and run["objective"] / best[key]
-                for key, run in results(records, annealing_run, schedule=name).items()
-                if key in best
-            }
+            {key: value and value / best[key] for key, value in found.items() if key in best}
         )
-        for name in SCHEDULES
+        for name, found in _annealed(records).items()
     }
     unfinished = {n for (n, _), tree in trees.items() if tree["stopped"] != "optimal"}
-    figure.set_size_inches(8, 8.5)
+    figure.set_size_inches(8, 9)
     upper, lower = figure.subplots(2, sharex=True, height_ratios=(3, 2))
     _draw_calls(upper, calls, unfinished)
     _draw_annealing(lower, annealed)
     return [_calls_table(calls), _quality_table(searches, best, trees, annealed)]
+
+
+def _annealed(records: list[Record]) -> dict[str, dict[Any, int | None]]:
+    """Each annealer's objective on each instance."""
+    stock = {name: results(records, annealing_run, schedule=name) for name in SCHEDULES}
+    tuned = results(records, annealer_run)
+    return {
+        **{
+            name: {key: run["objective"] for key, run in runs.items()}
+            for name, runs in stock.items()
+        },
+        "tuned": {key: max(run["objective"], default=None) for key, run in tuned.items()},
+    }
 
 
 def _by_size(by_instance: dict[tuple[int, int], Any]) -> Series:
@@ -82,12 +92,15 @@ def _draw_series(axes: Any, series: Series, label: str) -> Any:
 
 
 def _draw_calls(axes: Any, calls: dict[str, Series], unfinished: set[int]) -> None:
-    for method, series in calls.items():
-        line = _draw_series(axes, series, method if method == "CBQS" else f"{method}, estimated")
-    # The last line is branch-and-bound's.
-    bounds = [(n, y) for n, y in zip(*line.get_data(), strict=True) if n in unfinished]
-    style = {"color": line.get_color(), "markerfacecolor": "white", "markersize": 10}
-    if bounds:
+    lines = {
+        method: _draw_series(axes, series, method if method == "CBQS" else f"{method}, estimated")
+        for method, series in calls.items()
+        if series
+    }
+    if unfinished:
+        line = lines["branch-and-bound"]
+        bounds = [(n, y) for n, y in zip(*line.get_data(), strict=True) if n in unfinished]
+        style = {"color": line.get_color(), "markerfacecolor": "white", "markersize": 10}
         axes.plot(*zip(*bounds, strict=True), "^", label="lower bound: tree unfinished", **style)
     axes.set(yscale="log", ylabel="oracle calls", title="Median and range over the instances")
     axes.grid(alpha=0.3)
@@ -99,10 +112,12 @@ def _draw_annealing(axes: Any, annealed: dict[str, Series]) -> None:
     for name, series in annealed.items():
         feasible = {n: [ratio for ratio in ratios if ratio] for n, ratios in series.items()}
         found, runs = (sum(map(len, s.values())) for s in (feasible, series))
-        _draw_series(axes, feasible, f"{name} temperatures: {found} of {runs} runs feasible")
+        title = f"simanneal, {name} temperatures" if name in SCHEDULES else "tuned annealer"
+        if found:
+            _draw_series(axes, feasible, f"{title}: {found} of {runs} runs feasible")
     axes.set(xlabel="variables n", ylabel="annealing's objective ÷ CBQS's")
     axes.grid(alpha=0.3)
-    axes.legend(loc="lower right")
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17))
 
 
 def _calls_table(calls: dict[str, Series]) -> Table:
@@ -129,9 +144,11 @@ def _quality_table(
         for series in annealed.values():
             ratios = [ratio for ratio in series[n] if ratio]
             row += [len(ratios), round(median(ratios), 4) if ratios else ""]
-        rows.append(row)
+        tuned = [ratio or 0 for ratio in annealed["tuned"][n]]
+        rows.append([*row, sum(ratio > 1 for ratio in tuned), sum(ratio < 1 for ratio in tuned)])
     header = ["n", "CBQS feasible", "optimum proven", "CBQS optimal", "solver better"]
     header += [f"{name} {column}" for name in annealed for column in ("feasible", "÷ CBQS")]
+    header += ["tuned better", "tuned worse"]
     return Table("Instances solved, and annealing's median relative objective", header, rows)
 
 

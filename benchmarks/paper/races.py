@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cbqs_circuits._backends.counting.resources import CYCLE_TIME
-
 from ..campaign import Record, Run
-from .command import Options, parser_for, positive, results, solver_runs
+from .annealing import annealer_run
+from .command import Options, add_cycle_time, parser_for, positive, results, solver_runs
 from .estimates import projected_seconds
 from .search import PRICINGS, cycles_run, search_run
 from .solvers import SOLVERS
@@ -37,6 +36,7 @@ class Race:
     cycles: dict[str, int]
     solvers: dict[str, dict[str, Any]]
     cycle_time: float
+    annealer: dict[str, Any] | None = None
 
     def seconds(self, clock: str) -> NDArray[np.float64]:
         """The time of each of our incumbents on one of the ``CLOCKS``."""
@@ -55,22 +55,25 @@ def race_parser(description: str | None, time_limit: float) -> argparse.Argument
     parser = parser_for(description, time_limit)
     add = parser.add_argument
     add("--solvers", nargs="*", choices=SOLVERS, default=list(SOLVERS), help="those to try")
-    add("--cycle-time", type=positive, default=CYCLE_TIME, help="seconds a cycle, in projections")
+    add("--annealing-share", type=positive, default=0.1, help="of the time limit, for the annealer")
+    add_cycle_time(parser)
     return parser
 
 
 def race_runs(options: Options, instances: Sequence[tuple[int, int]]) -> list[Run]:
     limits = {"time_limit": options.time_limit, "threads": options.threads}
+    annealing = {"time_limit": round(options.time_limit * options.annealing_share, 6)}
     return [
         *(Run(cycles_run, seed, {"n": n}) for n, seed in instances),
         *(Run(search_run, seed, {"n": n, **limits}) for n, seed in instances),
+        *(Run(annealer_run, seed, {"n": n, **annealing}) for n, seed in instances),
         *solver_runs(options, options.solvers, instances),
     ]
 
 
 def gather(records: Sequence[Record], cycle_time: float) -> list[Race]:
     """A race for each instance that our search solved and whose circuits are counted."""
-    cycles = results(records, cycles_run)
+    cycles, annealer = results(records, cycles_run), results(records, annealer_run)
     solvers = {name: results(records, solver_run, solver=name, warm=False) for name in SOLVERS}
     return [
         Race(
@@ -79,6 +82,7 @@ def gather(records: Sequence[Record], cycle_time: float) -> list[Race]:
             cycles[key],
             {name: runs[key] for name, runs in solvers.items() if key in runs},
             cycle_time,
+            annealer.get(key),
         )
         for key, search in sorted(results(records, search_run).items())
         if key in cycles and search["objective"]

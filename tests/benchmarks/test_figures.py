@@ -1,14 +1,20 @@
 import math
+import shutil
+from argparse import Namespace
+from pathlib import Path
 
 import pytest
 
 import cbqs_circuits as cbqs
-from benchmarks.campaign import read_records
+from benchmarks.campaign import Run, read_records, run_campaign
 from benchmarks.paper import incumbents, objective, oracle_calls
 from benchmarks.paper.break_even import break_even
+from benchmarks.paper.command import with_tables
 from benchmarks.paper.instance import exact_objective
 from benchmarks.paper.races import Race
+from benchmarks.paper.search import search_run
 from benchmarks.paper.supervision import ROOT
+from cbqs_circuits._support.tables import Table
 
 pytest.importorskip("matplotlib")
 
@@ -38,17 +44,19 @@ def test_break_even_columns():
     assert break_even(RACE, "formula") == pytest.approx((200, 1000, 51, 45, 200 / 3, 3e5, 1e5))
 
 
-def test_the_first_figure_runs_resumes_and_replots(tmp_path, capsys):
+def test_the_first_figure_runs_and_keeps_runs_of_its_data_file(tmp_path, capsys):
     pytest.importorskip("pyscipopt")
     places = ["--store", str(tmp_path / "runs"), "--output", str(tmp_path)]
     small = ["--sizes", "8", "--instances", "1", "--steps", "500", *places]
     assert oracle_calls.main(small) == 0
     tables = capsys.readouterr().out
-    assert len(read_records(tmp_path / "paper-oracle-calls.jsonl")) == 5
+    assert len(read_records(tmp_path / "paper-oracle-calls.jsonl")) == 6
     assert (tmp_path / "paper-oracle-calls.png").read_bytes().startswith(b"\x89PNG")
-    assert oracle_calls.main(small) == 0
+    shutil.rmtree(tmp_path / "runs")
+    tasks = ["search_run", "nested_run", "annealer_run", "annealing_run", "solver_run"]
+    assert oracle_calls.main([*small, "--keep", *tasks]) == 0
     again = capsys.readouterr()
-    assert "5 of 5 runs" in again.err
+    assert "6 of 6 runs" in again.err
     assert again.out == tables
 
 
@@ -59,12 +67,46 @@ def test_the_timed_figures_share_their_runs(tmp_path, capsys):
     assert incumbents.main(["--sizes", "10", "--instances", "1", *shared]) == 0
     assert objective.main(["--size", "10", *shared]) == 0
     printed = capsys.readouterr()
-    assert "3 of 4 runs" in printed.err
+    assert "4 of 5 runs" in printed.err
     assert printed.out.count("Break-even") == 2
     assert {image.stem for image in tmp_path.glob("*.png")} == {
         "paper-incumbents",
         "paper-objective",
     }
+
+
+def test_a_run_that_the_first_release_stored_still_opens(tmp_path):
+    run = Run(search_run, 0, {"n": 30, "time_limit": 3.0, "threads": 2})
+    shutil.copy(Path(__file__).parent / "data" / run.file_name, tmp_path)
+    (record,), failed = run_campaign([run], tmp_path)
+    assert (record["result"]["total_calls"], failed) == (93_552, [])
+    problem = cbqs.problems.paper_benchmark(30, 0)
+    assert exact_objective(problem, record["result"]["bits"]) == record["result"]["objective"][-1]
+
+
+def test_a_table_replaces_only_its_own_in_the_manual():
+    page = "<!-- a: T -->\n\n| old |\n|---|\n\ntext\n\n<!-- b: T -->\n\n| other |\n"
+    new = with_tables(page, "a", [Table("T", ["x"], [[1]])])
+    assert new == page.replace("| old |\n|---|", "| x |\n| --: |\n| 1 |")
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_a_legend_lists_only_what_is_drawn(name):
+    from matplotlib.figure import Figure
+
+    figure = Figure()
+    records = read_records(ROOT / f"benchmarks/results/paper-{name}.jsonl")
+    # At this size the solvers find nothing.
+    records = [record for record in records if record["parameters"]["n"] in (150, 1000)]
+    FIGURES[name].report(records, figure, Namespace(cycle_time=1e-9))
+    legends = [*figure.legends, *filter(None, (axes.get_legend() for axes in figure.axes))]
+    drawn = [line for axes in figure.axes for line in axes.lines if len(line.get_xdata())]
+    labels = [text.get_text() for legend in legends for text in legend.get_texts()]
+    assert any("annealer" in label for label in labels)
+    if name == "incumbents":
+        assert not {"SCIP", "CP-SAT"} & set(labels)
+    else:
+        assert set(labels) <= {line.get_label() for line in drawn}
 
 
 def test_bad_input_is_one_message(tmp_path, capsys):
