@@ -85,7 +85,7 @@ def test_it_finds_room_for_one_more_item_where_the_two_stage_search_does_not():
 def test_a_seed_gives_one_run_on_any_number_of_threads():
     problem = random_problem("linear", 30, 1)
     first, second = (iterated(problem, seed=3, budget=20, threads=t) for t in (1, 3))
-    assert first.stopped == "budget" and first.restarts > 1
+    assert first.stopped == "budget" and first.searches > 100
     assert (first.incumbents, first.oracle_calls) == (second.incumbents, second.oracle_calls)
 
 

@@ -64,7 +64,7 @@ class Moves:
                 raise Stop("found")
             style = self.styles.draw(violated, budget, wide=budget == LONG)
             if streak >= _STREAK:
-                # Far from any optimum, as large problems start, one move may as well flip many bits.
+                # Far from any optimum, as large problems start, a move can flip many bits.
                 style = self.styles.eager(violated, streak - _STREAK)
             reference, chances = self._lean(point.bits, style)
             reference[tabu], chances[tabu] = point.bits[tabu], 0
