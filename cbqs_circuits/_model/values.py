@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._support.errors import ModelError, check_integer
 from .._support.extras import require
 from .._support.numbers import Exact, simplest
 from .assignment import no_such_variable
@@ -97,6 +98,31 @@ class Labelled(dict[Any, Any]):
 
     def tolist(self) -> list[Any]:
         return [v.tolist() if isinstance(v, Labelled) else v for v in self.values()]
+
+    def idxmax(self, axis: int = 0) -> Any:
+        """The label of the first greatest value along ``axis``, as in pandas.
+
+        With more than one axis, these labels come in the shape of the other axes.
+
+        >>> Labelled(ann=Labelled(mon=0, tue=1), bob=Labelled(mon=1, tue=0)).idxmax(axis=1)
+        {'ann': 'tue', 'bob': 'mon'}
+        """
+        array = np.array(self.tolist(), object)
+        if not array.size:
+            raise ModelError("there are no values, so none is the greatest")
+        axis = check_integer("axis", axis, -array.ndim, array.ndim - 1) % array.ndim
+        labels, level = [], self
+        for _ in range(array.ndim):
+            labels.append(list(level))
+            level = next(iter(level.values()))
+        along = labels.pop(axis)
+
+        def named(places: Any, others: list[list[Any]]) -> Any:
+            if not others:
+                return along[places]
+            return Labelled(zip(others[0], (named(p, others[1:]) for p in places), strict=True))
+
+        return named(array.argmax(axis), labels)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         array = np.array(self.tolist(), object)

@@ -198,3 +198,15 @@ def test_mistakes_are_ours_and_what_python_expects(act, also, message):
     with pytest.raises(cbqs.CBQSError, match=message) as caught:
         act(problem, problem.binaries("x", (2, 3)), problem.integer("k", 0, 5))
     assert isinstance(caught.value, also)
+
+
+def test_labelled_values_name_their_greatest_as_pandas_does():
+    problem = cbqs.Problem()
+    x = problem.integers("x", (["a", "b"], ["u", "v", "w"]), 0, 7)
+    table = [[1, 5, 5], [4, 0, 6]]
+    values = problem.decode(problem.encode({x: table}))[x]
+    frame = pd.DataFrame(table, ["a", "b"], ["u", "v", "w"])
+    assert all(values.idxmax(axis) == frame.idxmax(axis).to_dict() for axis in (0, 1))
+    assert values["b"].idxmax() == "w"
+    with pytest.raises(cbqs.OptionError, match="axis"):
+        values.idxmax(2)
