@@ -15,6 +15,9 @@ from .._support.numbers import Exact, counted, short_text
 from .._support.tables import Table, Tabular, bit_text, dataframe, fields, plain
 
 _ROWS_SHOWN = 16
+_VARIABLES_SHOWN = 12
+#: The heading of a column of ``brief`` values.
+VARIABLES = "variables that are not 0"
 _COLUMNS = ("bits", "count", "feasible", "objective")
 
 
@@ -84,22 +87,36 @@ class Measurements(Tabular):
 
     def __repr__(self) -> str:
         best = "none feasible" if self.best is None else f"best {short_text(self.best.objective)}"
+        if self.best is not None and not self._has_objective:
+            best = f"{self.feasible_shots:,} feasible"
         sizes = f"{counted(self.shots, 'shot')}, {counted(len(self.outcomes), 'outcome')}"
         return f"<Measurements: {sizes}, {best}>"
+
+    @property
+    def _has_objective(self) -> bool:
+        return bool(self.outcomes) and self.outcomes[0]._problem.sense is not None
 
     def _tables(self) -> list[Table]:
         summary: list[tuple[str, object]] = [
             ("shots", self.shots),
             ("feasible shots", self.feasible_shots),
         ]
-        if self.best is not None:
+        if self.best is not None and self._has_objective:
             summary += [("best objective", self.best.objective), ("its shots", self.best.count)]
             summary += [("its bits, x_0 first", bit_text(self.best.bits))]
         title, size = "Outcomes", len(self.outcomes)
         if size > _ROWS_SHOWN:
             title = f"The {_ROWS_SHOWN} most frequent of {size:,} outcomes"
-        rows = [outcome._row() for outcome in self.outcomes[:_ROWS_SHOWN]]
-        return [Table("Measurements", (), summary), Table(title, _COLUMNS, rows)]
+        shown = slice(None if self._has_objective else -1)
+        rows = [(*o._row()[shown], brief(o.values)) for o in self.outcomes[:_ROWS_SHOWN]]
+        header = (*_COLUMNS[shown], VARIABLES)
+        return [Table("Measurements", (), summary), Table(title, header, rows)]
+
+
+def brief(values: Mapping[str, Any]) -> str:
+    """The first variables that are not 0, each with its value unless that is 1."""
+    texts = [name if v == 1 else f"{name}={short_text(v)}" for name, v in values.items() if v]
+    return " ".join(texts[:_VARIABLES_SHOWN]) + " …" * (len(texts) > _VARIABLES_SHOWN)
 
 
 def measurements(

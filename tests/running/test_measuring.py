@@ -156,3 +156,10 @@ def test_the_result_leaves_as_json_and_as_a_frame():
 def test_results_that_are_no_counts_of_the_bits_are_refused(pair, result, cause):
     with pytest.raises(cbqs.OptionError, match=cause):
         pair[0].decode(result)
+
+
+def test_the_table_names_variables_and_shows_only_an_objective_that_exists():
+    problem = cbqs.problems.satisfiability([[1, 2]])
+    shots = cbqs.compile(problem).decode({"10": 3, "00": 1})
+    assert "objective" not in str(shots) and "yes  x[1]" in str(shots)
+    assert repr(shots) == "<Measurements: 4 shots, 2 outcomes, 3 feasible>"
