@@ -4,7 +4,7 @@ BIN := .venv/bin
 # Most of the installed modules are never imported, so compiling them all only costs time.
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable
 
-.PHONY: demo test lint notebooks
+.PHONY: demo test lint docs notebooks
 
 demo: .venv/.required
 	$(BIN)/python examples/demo.py
@@ -17,6 +17,11 @@ lint: .venv/.extra-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Every warning, such as a broken link or anchor, fails the build.
+docs: .venv/.extra-docs
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --doctree-dir build/doctrees docs build/docs
+	@echo "Open build/docs/index.html"
 
 # In a container the user is often root, for whom Jupyter needs a flag.
 notebooks: .venv/.extra-notebooks

@@ -155,7 +155,7 @@ class Program(Tabular):
         sign. A dead end gets the phase of the objective of its bits, with no penalty.
 
         Args:
-            gammas: The angle γ of each layer: numbers, Qiskit ``Parameter``s or expressions.
+            gammas: The angle γ of each layer: numbers, Qiskit parameters or their expressions.
             betas: The angle β of each layer, likewise.
         """
         return qaoa_circuit(self._assembly, self._form, gammas, betas)

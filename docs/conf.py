@@ -1,0 +1,70 @@
+"""Sphinx's settings. ``make docs`` builds the site, which fetches nothing from the network."""
+
+import logging
+import re
+
+import cbqs_circuits
+
+# The theme turns on informational logging for every package.
+logging.getLogger("qiskit").setLevel(logging.WARNING)
+
+project = "cbqs-circuits"
+release = cbqs_circuits.__version__
+
+extensions = [
+    "myst_parser",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.napoleon",
+    "sphinx-mathjax-offline",
+    "sphinx_copybutton",
+]
+
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 4
+# It would turn a flag's two hyphens into a dash.
+smartquotes_action = "q"
+
+autodoc_default_options = {"members": True, "undoc-members": True}
+autodoc_member_order = "groupwise"
+# Most annotations are private aliases, and the docstrings say in words what is taken.
+autodoc_typehints = "none"
+napoleon_use_ivar = True
+add_module_names = False
+toc_object_entries_show_parents = "hide"
+
+html_theme = "furo"
+html_title = f"{project} {release}"
+html_static_path = ["_static"]
+html_css_files = ["manual.css"]
+html_show_copyright = False
+html_copy_source = False
+
+
+def toctree(*lines):
+    return "\n".join(["", "```{toctree}", ":hidden:", *lines, "```", ""])
+
+
+def add_sidebar(app, name, source):
+    """Make the sidebar from the lists of the index pages, so that they stay plain Markdown."""
+    if name == "index":
+        for section in source[0].split("\n## ")[1:]:
+            pages = re.findall(r"^- \[.*?\]\((.*?)\)", section, re.MULTILINE)
+            source[0] += toctree(f":caption: {section.splitlines()[0]}", "", *pages)
+    elif name == "reference/api":
+        source[0] += toctree(":glob:", "", "api/cbqs_circuits", "api/*")
+    elif name == "figures/index":
+        source[0] += toctree("", *re.findall(r"^\| \[.*?\]\((.*?)\)", source[0], re.MULTILINE))
+
+
+def escape_kets(app, what, name, obj, options, lines):
+    """To reStructuredText, the bar of |0⟩ opens a substitution."""
+    in_example = False
+    for i, line in enumerate(lines):
+        in_example = bool(line.strip()) and (in_example or line.lstrip().startswith(">>>"))
+        if not in_example:
+            lines[i] = re.sub(r"(``.*?``)|\|", lambda match: match[1] or r"\|", line)
+
+
+def setup(app):
+    app.connect("source-read", add_sidebar)
+    app.connect("autodoc-process-docstring", escape_kets)
