@@ -1,11 +1,16 @@
-"""Redraw the pictures of docs/how-to/inspect.md by running the page's code in this folder."""
+"""Redraw the manual's pictures, by running in this folder the code of the pages that save them."""
 
 import os
 import re
 from pathlib import Path
 
+import matplotlib
+
+PAGES = ["../../README.md", "../how-it-works.md", "../how-to/inspect.md"]
+
 if __name__ == "__main__":
-    folder = Path(__file__).resolve().parent
-    page = (folder.parent / "how-to/inspect.md").read_text(encoding="utf-8")
-    os.chdir(folder)
-    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
+    os.chdir(Path(__file__).resolve().parent)
+    matplotlib.use("Agg")
+    for page in PAGES:
+        blocks = re.findall(r"```python\n(.*?)```", Path(page).read_text("utf-8"), re.DOTALL)
+        exec("\n".join(blocks), {})
