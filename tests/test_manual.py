@@ -9,12 +9,19 @@ from pathlib import Path
 import matplotlib
 import pytest
 from matplotlib import pyplot
+from matplotlib.figure import Figure
 
 import cbqs_circuits as cbqs
+from cbqs_circuits._cli import main
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-PACKAGES = [cbqs, cbqs.arithmetic, cbqs.plots, cbqs.problems]
+LISTS = {
+    cbqs: "reference/api.md",
+    cbqs.arithmetic: "reference/arithmetic.md",
+    cbqs.plots: "how-to/inspect.md",
+    cbqs.problems: "reference/problems.md",
+}
 
 
 def code_of(page):
@@ -22,11 +29,13 @@ def code_of(page):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if code_of(page)], ids=lambda page: page.name
+    "page", [page for page in PAGES if code_of(page)], ids=lambda page: str(page.relative_to(ROOT))
 )
 def test_the_code_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     matplotlib.use("Agg")
+    # Rendering is most of a picture's time, and the plots' own tests cover it.
+    monkeypatch.setattr(Figure, "savefig", lambda figure, name: None)
     namespace = {"__name__": "__main__"}
     exec(compile("\n".join(code_of(page)), page.name, "exec"), namespace)
     pyplot.close("all")
@@ -43,14 +52,45 @@ def test_every_link_leads_to_a_file_and_every_page_is_linked():
     assert {page.resolve() for page in PAGES[1:]} <= linked
 
 
-@pytest.mark.parametrize("package", PACKAGES, ids=lambda package: package.__name__)
+@pytest.mark.parametrize("package", LISTS, ids=lambda package: package.__name__)
 def test_nothing_is_public_by_accident(package):
     assert sorted(name for name in dir(package) if name[0] != "_") == sorted(package.__all__)
-    listed = set(re.findall(r"`(\w+)", (ROOT / "docs/reference/api.md").read_text("utf-8")))
-    assert set(package.__all__) <= listed
+    listed = set(re.findall(r"[`.](\w+)", (ROOT / "docs" / LISTS[package]).read_text("utf-8")))
+    assert set(package.__all__) - listed == set()
     assert all(getattr(package, name).__doc__ for name in package.__all__)
     modules = {path.stem for path in Path(package.__file__).parent.iterdir()} - {"py"}
     assert {name for name in modules if name[0] != "_"} <= set(package.__all__)
+
+
+def test_the_page_on_the_command_has_the_flags_of_its_help(capsys):
+    page = (ROOT / "docs/reference/command.md").read_text("utf-8")
+    commands = set(re.findall(r"^cbqs (\w+)", page, re.MULTILINE))
+    for line in [[], *([command] for command in commands)]:
+        with pytest.raises(SystemExit):
+            main([*line, "--help"])
+    helps = capsys.readouterr().out
+    assert (
+        set(re.findall(r"^    (\w+)  ", helps.partition("options:")[0], re.MULTILINE)) == commands
+    )
+    flag = re.compile(r"--[a-z][\w-]*")
+    assert set(flag.findall(page)) == set(flag.findall(helps))
+
+
+def test_every_benchmark_is_listed():
+    page = (ROOT / "docs/figures/index.md").read_text("utf-8")
+    folder = ROOT / "benchmarks"
+    commands = {
+        ".".join(path.relative_to(folder).with_suffix("").parts).removesuffix(".__main__")
+        for path in folder.rglob("*.py")
+        if "__main__" in path.read_text("utf-8") and path.stem != "supervision"  # a child process
+    }
+    assert commands and commands - set(re.findall(r"`([\w.]+)", page)) == set()
+
+
+def test_the_citation_and_the_changelog_are_of_this_version():
+    cited = re.search(r"^version: (.*)", (ROOT / "CITATION.cff").read_text("utf-8"), re.MULTILINE)
+    newest = re.search(r"^## (.*)", (ROOT / "docs/changelog.md").read_text("utf-8"), re.MULTILINE)
+    assert cited[1] == newest[1] == cbqs.__version__
 
 
 def test_type_checkers_see_the_same_names():
