@@ -68,13 +68,14 @@ def test_a_backend_is_routed_to_and_keeps_the_order_of_the_bits(search):
         success(search, GenericBackendV2(2, seed=0))
 
 
-def test_conditions_on_measurements_run_shot_by_shot():
-    circuit = QuantumCircuit(2, 1)
+@pytest.mark.parametrize("idle", [0, 40])
+def test_conditions_on_measurements_run_shot_by_shot(idle):
+    circuit = QuantumCircuit(2 + idle, 1)
     circuit.h(0)
     circuit.measure(0, 0)
     with circuit.if_test((circuit.clbits[0], 1)):
         circuit.x(1)
-    assert set(cbqs.simulate(circuit, 100, seed=0).counts) == {(0, 0), (1, 1)}
+    assert {bits[:2] for bits in cbqs.simulate(circuit, 100, seed=0).counts} == {(0, 0), (1, 1)}
     with pytest.raises(cbqs.OptionError, match=r"control flow.*needs shots"):
         cbqs.simulate(circuit)
 

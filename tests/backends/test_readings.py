@@ -8,7 +8,6 @@ import pytest
 from qiskit import QuantumCircuit, QuantumRegister
 
 import cbqs_circuits as cbqs
-from cbqs_circuits._backends.simulation.tracing import trace
 from cbqs_circuits._gates.parts import Builder, Workspace
 from cbqs_circuits._synthesis.layouts import LAYOUTS
 
@@ -36,7 +35,7 @@ def test_a_trace_after_each_step(problem, layout, order):
     program = cbqs.compile(problem, layout, order=list(order))
     leaves = cbqs.distribution(program).probabilities
     for steps in range(7):
-        paths, decided = trace(program, steps).paths, order[:steps]
+        paths, decided = cbqs.trace(program, steps).paths, order[:steps]
         assert len(paths) == len({tuple(leaf[i] for i in decided) for leaf in leaves})
         for path in paths:
             assert list(path.bits) == [f"x[{i}]" for i in decided]
@@ -55,7 +54,7 @@ def test_a_trace_after_each_step(problem, layout, order):
 
 @pytest.mark.parametrize("options", [{"prune": False}, {"beat": 4}])
 def test_a_trace_of_other_rules(problem, options):
-    for path in trace(cbqs.compile(problem, **options)).paths:
+    for path in cbqs.trace(cbqs.compile(problem, **options)).paths:
         assert path.objective == problem.evaluate(path.bits)
         good = problem.is_feasible(path.bits) and path.objective < options.get("beat", 99)
         assert path.dead_end != good
@@ -63,15 +62,15 @@ def test_a_trace_of_other_rules(problem, options):
 
 def test_a_trace_reads_the_registers_and_says_where_there_are_none(problem):
     program = cbqs.compile(problem)
-    right = trace(program, 6)
+    right = cbqs.trace(program, 6)
     assert (right.computed_slacks, right.computed_objective) == (["idle"], False)
     out = Builder(Workspace())
     out.x([program._assembly.registers[name][0] for name in ("slack0", "objective")])
     program._assembly.preparation.steps[5].forward.extend(out.parts)
-    for before, after in zip(right.paths, trace(program, 6).paths, strict=True):
+    for before, after in zip(right.paths, cbqs.trace(program, 6).paths, strict=True):
         assert after.slacks["weight"] == before.slacks["weight"] ^ 1
         assert abs(after.objective - before.objective) == Fraction(1, 2)
-    compact = trace(cbqs.compile(problem, "compact"), 3)
+    compact = cbqs.trace(cbqs.compile(problem, "compact"), 3)
     assert compact.computed_slacks == ["weight", "three", "idle"] and compact.computed_objective
     assert "weight*" in str(compact) and "No register holds this" in str(compact)
 
@@ -82,7 +81,7 @@ def test_a_trace_with_products_and_integers():
     problem.maximize(k + cbqs.product([(2, x[0]), (-3, x[1] * x[2])]))
     problem.add_constraint(k + cbqs.product([(3, x[0]), (2, x[2])]) <= 4, "objective")
     for layout in ("balanced", "narrow"):
-        table = trace(cbqs.compile(problem, layout))
+        table = cbqs.trace(cbqs.compile(problem, layout))
         for path in table.paths:
             a, _, c, *_ = bits = list(path.bits.values())
             value = problem.decode(bits)["probability"]
@@ -100,7 +99,7 @@ def test_a_trace_with_products_and_integers():
 @pytest.mark.parametrize("steps", [-1, 7, 1.5])
 def test_bad_steps_are_refused(problem, steps):
     with pytest.raises(cbqs.OptionError, match="steps"):
-        trace(cbqs.compile(problem, "narrow"), steps)
+        cbqs.trace(cbqs.compile(problem, "narrow"), steps)
 
 
 def test_registers_are_signed_and_slacks_go_by_their_constraints(problem):

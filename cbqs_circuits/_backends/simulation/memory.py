@@ -32,7 +32,9 @@ def room() -> float:
 def check_room(size: float, subject: str) -> None:
     """Refuse to take ``size`` more bytes for ``subject``, if they are not there."""
     if size > _SMALL and size > (free := room()):
-        raise LimitError(
-            f"{subject} would need {size / 2**30:.3g} GiB of memory, and {free / 2**30:.3g} GiB "
-            "is free"
-        )
+        raise LimitError(f"{subject} would need {_text(size)} of memory, and {_text(free)} is free")
+
+
+def _text(size: float) -> str:
+    amount = size / 2**30
+    return f"{amount:,.0f} GiB" if 100 <= amount < 1e6 else f"{amount:.3g} GiB"

@@ -55,8 +55,9 @@ class Runner:
         """The method that ran, and its outcomes."""
         if self._amplitudes and method == MATRIX_PRODUCT:
             raise OptionError(f"for amplitudes, take {spelled('method', PATHS)} or the statevector")
-        if not self._experiment.read and not self._amplitudes:
-            nothing = Outcomes([], np.zeros((1, 0), np.uint8), np.array([self._shots or 1]))
+        if not (self._experiment.gates.size if self._amplitudes else self._experiment.read):
+            one = np.ones(1, complex) if self._amplitudes else None
+            nothing = Outcomes([], np.zeros((1, 0), np.uint8), np.array([self._shots or 1]), one)
             return {"auto": PATHS, "aer": STATEVECTOR}.get(method, method), nothing
         if method not in OPEN:
             return self._attempt(method) or self._refuse()
@@ -147,12 +148,20 @@ class Runner:
         experiment = self._experiment
         return survey(experiment.gates, experiment.size, experiment.choices or experiment.read)
 
+    def _may_be_little_entangled(self) -> bool:
+        """Where registers sum up the earlier bits, their variety is the entanglement."""
+        if not self._experiment.choices:
+            return True
+        summed_up = self._program is None or bool(self._program._assembly.preparation.kept)
+        return summed_up and self._survey.variety < _MODEST_BOND
+
     def _refuse(self) -> tuple[str, Outcomes]:
         reasons = "; ".join(self._failures.values())
         raise LimitError(". ".join([reasons, *self._advice()]))
 
     def _advice(self) -> list[str]:
-        advice, untried = [], [name for name in METHODS if name not in self._failures]
+        advice: list[str] = []
+        untried = [name for name in METHODS if name not in self._failures]
         if any("outcomes: draw" in reason for reason in self._failures.values()):
             return advice
         if PATHS in untried and self._survey.memory <= room():
@@ -165,7 +174,7 @@ class Runner:
         elif (
             MATRIX_PRODUCT in untried
             and not self._obstacle(MATRIX_PRODUCT)
-            and (not self._experiment.choices or self._survey.variety < _MODEST_BOND)
+            and self._may_be_little_entangled()
         ):
             name = spelled("method", MATRIX_PRODUCT)
             advice.append(f"{name} may run it, if the entanglement stays low")

@@ -19,6 +19,7 @@ from ..._gates.flattening import Flat
 from ..._gates.qiskit_gate import LazyGate
 from ..._gates.rewriting.passes import for_device
 from ..._support.errors import LimitError, OptionError, spelled
+from ..._support.isolation import CrashError, isolated
 from ..._synthesis.program import Program
 from ..export.lowering import lower
 from .advice import smaller_layout
@@ -28,6 +29,7 @@ from .methods import MATRIX_PRODUCT, MAX_AER_GATES, MAX_SECONDS, OPEN, STATEVECT
 
 DENSITY_MATRIX = "density_matrix"
 MAX_SHOTS = 10**8
+_FEW_QUBITS = 16
 _GATES = {
     name: gate.num_qubits
     for name, gate in get_standard_gate_name_mapping().items()
@@ -56,18 +58,31 @@ def noisy_outcomes(
         circuit, model = _translated(flat.circuit, qubits, noise)
     except QiskitError as error:
         raise OptionError(f"the circuit cannot be translated for this noise: {error}") from error
+    # Without noise, our circuits have few paths, and so little entanglement.
+    if method in OPEN and model is None and circuit.num_qubits > _FEW_QUBITS:
+        method = MATRIX_PRODUCT
     method = _chosen(circuit, shots, method, program)
-    simulator = AerSimulator(method=method, noise_model=model, max_memory_mb=-1)
-    seed = int(random.integers(2**31))
-    result = simulator.run(circuit, shots=shots, seed_simulator=seed).result()
-    if not result.success:
-        raise LimitError(f"Aer's {method} method failed on this circuit: {result.status}")
+    job = circuit, method, model, shots, int(random.integers(2**31))
+    try:
+        found = isolated(_counts, *job) if method == MATRIX_PRODUCT else _counts(*job)
+    except CrashError as error:
+        raise LimitError(f"Aer failed on this matrix product state ({error})") from None
     # The outcome is in the last classical bits.
     counts: Counter[int] = Counter()
-    for key, count in result.data(0)["counts"].items():
+    for key, count in found.items():
         counts[int(key, 16) >> circuit.num_clbits - len(qubits)] += count
     values = [[key >> k & 1 for k in range(len(qubits))] for key in counts]
     return method, Outcomes(qubits, np.array(values, np.uint8), np.array(list(counts.values())))
+
+
+def _counts(
+    circuit: QuantumCircuit, method: str, model: NoiseModel | None, shots: int, seed: int
+) -> dict[str, int]:
+    simulator = AerSimulator(method=method, noise_model=model, max_memory_mb=-1)
+    result = simulator.run(circuit, shots=shots, seed_simulator=seed).result()
+    if not result.success:
+        raise LimitError(f"Aer's {method} method failed on this circuit: {result.status}")
+    return result.data(0)["counts"]
 
 
 def _translated(

@@ -58,7 +58,7 @@ def named_registers(flat: Flat, program: Program | None, names: Any) -> dict[str
         preparation, labels = program._assembly.preparation, row_names(program)
         kept = [row for row in preparation.kept if row is not preparation.objective]
         rows = {labels[row.ranges.index]: Register(row.slack.qubits.tolist(), True) for row in kept}
-    found = {}
+    found: dict[str, Register] = {}
     for name in names:
         if name == "slack" and name in known and rows:
             # That register is the slacks of many rows, side by side.

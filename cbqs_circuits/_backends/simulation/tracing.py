@@ -143,7 +143,7 @@ def trace(program: Program, steps: int | None = None) -> Trace:
     for index, register in held.items():
         slacks[index] = register.numbers(values[:, start : start + len(register.qubits)]).tolist()
         start += len(register.qubits)
-    dead = values[:, steps : steps + len(counter)].any(axis=1) | preparation.ranges.doomed
+    dead: Any = values[:, steps : steps + len(counter)].any(axis=1) | preparation.ranges.doomed
     if not program.prune:
         dead |= (slacks[:-1][settled] < 0).any(axis=0)
     # The register counts what the open bits can still add, so that is taken off.

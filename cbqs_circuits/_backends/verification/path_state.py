@@ -71,7 +71,7 @@ class PathState:
         self._take_back()
         half = self._read([qubit])[:, 0] / 2
         amplitudes = np.where(values, np.sin(half), np.cos(half))
-        self._write([qubit], math.pi * values[:, None])
+        self._write([qubit], np.where(values, math.pi, 0)[:, None])
         self._states.turns[PHASE] += (amplitudes < 0).astype(np.uint64) << 62
         return np.abs(amplitudes)
 
@@ -96,7 +96,7 @@ class PathState:
 
     def _read(self, qubits: ArrayLike) -> Floats:
         rows = np.asarray(qubits, np.intp)
-        angles, rotated = math.pi * self._bits(rows), self._states.rotated[rows]
+        angles, rotated = np.where(self._bits(rows), math.pi, 0), self._states.rotated[rows]
         angles[rotated] = UNIT * self._states.turns[rows[rotated]].view(np.int64)
         return angles.T
 

@@ -12,11 +12,11 @@ import numpy as np
 from ...._gates.chunk import Chunk
 from ...product_states import PHASE, SIGN, UNIT, ProductStates, Words, run_gates, settle
 from ..memory import check_room
-from .heads import TOLERANCE, UNREAD_TOLERANCE, Amplitudes, Heads
+from .heads import TOLERANCE, UNREAD_TOLERANCE, Heads
 from .sweep import Stretch, transpose
 from .tails import Tails
 
-_BLOCK = 1 << 13
+_BLOCK = 1 << 14
 # Each head takes a block at least, so short tails are better unparked.
 _SHORTEST_TAIL = 1 << 10
 _ALL = ~np.uint64(0)
@@ -70,13 +70,15 @@ class _Block:
         self._head[:], self._tail[:] = head[:, None] * _ALL, square[self._slots]
         planes[SIGN], turns[PHASE], rotated[:] = 0, 0, False
         done, _, _ = run_gates(*self._gates, rotated[:0], *self._states, TOLERANCE, False)
-        settled = all(settle(*self._states, q, UNREAD_TOLERANCE) for q in rotated.nonzero()[0])
+        settled = all(
+            settle(*self._states, q, UNREAD_TOLERANCE) for q in np.flatnonzero(rotated).tolist()
+        )
         if done < self._gates.size or not settled or (self._tail != square[self._slots]).any():
             return None
         bits = self._head[:, :1] & np.uint64(1)
         return bits.astype(bool).tobytes() if (self._head == bits * _ALL).all() else None
 
-    def phases(self, count: int) -> Amplitudes:
+    def phases(self, count: int) -> np.ndarray:
         planes, turns, _ = self._states
         signs = 1.0 - 2 * np.unpackbits(planes[SIGN].view(np.uint8), count=count, bitorder="little")
         phases = turns[PHASE, :count].view(np.int64)

@@ -59,7 +59,7 @@ class Heads(NamedTuple):
 
     def measured(self, qubit: int) -> tuple[Heads, Amplitudes]:
         """The heads without a rotated qubit, and ``[row, value]``: its amplitudes, with factors."""
-        (column,) = np.flatnonzero(self.rotated == qubit)
+        (column,) = np.flatnonzero(self.rotated == qubit).tolist()
         rest = self._replace(rotated=np.where(self.rotated == qubit, GONE, self.rotated))
         amplitudes = np.empty((self.size, 2), complex)
         _amplitudes(self.turns, column, self.factors, amplitudes)

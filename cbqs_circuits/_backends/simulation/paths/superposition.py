@@ -49,7 +49,7 @@ class Leaves(NamedTuple):
         chances = self.amplitudes.real**2 + self.amplitudes.imag**2
         if len(self.firsts) == len(chances):
             return self.values, chances
-        return self.values[self.firsts], np.bincount(self.outcomes, chances)
+        return self.values[self.firsts], np.asarray(np.bincount(self.outcomes, chances), float)
 
 
 class Superposition:
@@ -93,7 +93,8 @@ class Superposition:
         marked = gates.qubits[marks, 0]
         # Where a qubit that has branched before is rotated: the next of these bounds "idle".
         forks = marks[self._branching[marked]] + 1
-        position, previous, borrowed = 0, -1, []
+        position, previous = 0, -1
+        borrowed: list[int] = []
         while position < chunk.size:
             if self._parked:
                 position = self._run_diagonal(gates, position, _next(forks, position) or chunk.size)

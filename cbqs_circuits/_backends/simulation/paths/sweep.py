@@ -29,6 +29,8 @@ from .heads import GONE, TOLERANCE, UNREAD_TOLERANCE, Amplitudes, Heads, Indices
 _BLOCK = 256
 # Gates times blocks in one task for a thread: about ten milliseconds.
 _TASK = 200_000
+# A plain False would be compiled as a type of its own, and ``run_gates`` once more for it.
+_UNMARKED: Any = np.False_
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _SAMPLE = np.arange(_BLOCK) * _GOLDEN % 1
 _ZERO, _ONE, _SIGN_BIT = np.uint64(0), np.uint64(1), np.uint64(63)
@@ -43,7 +45,7 @@ class Stretch(NamedTuple):
     settled: Flags
 
     def between(self, start: int, stop: int) -> Stretch:
-        return Stretch(*(column[start:stop] for column in self))
+        return Stretch._make(column[start:stop] for column in self)
 
 
 class Sweeper:
@@ -62,7 +64,8 @@ class Sweeper:
         if heads.size <= _BLOCK:
             room, done, qubit = self._try(heads, gates)
             out = _room_for(heads, np.flatnonzero(room.rotated))
-            _store(*room, heads.factors, 0, *out)
+            arguments = *room, heads.factors, 0, *out
+            _store(*arguments)
             return out, done, qubit
         samples, culprit = [heads.take((_SAMPLE * heads.size).astype(np.int64))], -1
         while True:
@@ -88,14 +91,16 @@ class Sweeper:
     def _run_all(self, heads: Heads, gates: Stretch, out: Heads) -> int:
         """The first row of a block that disagrees, or -1."""
         rows = _BLOCK * (1 + _TASK // (len(gates.ops) + 300))
-        starts, failed = iter(range(0, heads.size, rows)), []
+        starts = iter(range(0, heads.size, rows))
+        failed: list[int] = []
 
         def work(room: ProductStates) -> None:
             for start in starts:
                 if failed:
                     return
                 stop = min(start + rows, heads.size)
-                if (row := _run_blocks(*gates, *heads, start, stop, *room, *out)) >= 0:
+                arguments = *gates, *heads, start, stop, *room, *out
+                if (row := _run_blocks(*arguments)) >= 0:
                     failed.append(row)
 
         helpers = min(_processors(), -(-heads.size // rows)) - 1
@@ -193,7 +198,7 @@ def _advance(
             for path in range(paths):
                 turns[qubit, path] = columns[min(start + path, last), k]
     done, _, culprit = run_gates(
-        ops, qubits, angles, settled, planes, turns, rotated, TOLERANCE, np.bool_(False)
+        ops, qubits, angles, settled, planes, turns, rotated, TOLERANCE, _UNMARKED
     )
     for qubit in range(len(rotated)):
         if rotated[qubit]:
