@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._model.expression import Expression
 from .._model.problem import Problem
-from .._support.errors import check_type
+from .._support.errors import OptionError, check_type
 from .._support.numbers import exact
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ def independent_set(graph: nx.Graph, *, weight: str | None = "weight") -> Proble
                 x[1] + x[2] <= 1  (edge[1])
     with        3 variables in 3 bits, 2 constraints
     """
-    problem, x = _vertices("independent_set", graph)
+    problem, x = _vertices("independent_set", graph, weight)
     problem.maximize(_total_weight(graph, x, weight))
     problem.add_constraint([x[u] + x[v] <= 1 for u, v in graph.edges()], "edge")
     return problem
@@ -41,7 +41,7 @@ def vertex_cover(graph: nx.Graph, *, weight: str | None = "weight") -> Problem:
     >>> vertex_cover(nx.path_graph(3)).is_feasible([0, 1, 0])
     True
     """
-    problem, x = _vertices("vertex_cover", graph)
+    problem, x = _vertices("vertex_cover", graph, weight)
     problem.minimize(_total_weight(graph, x, weight))
     problem.add_constraint([x[u] + x[v] >= 1 for u, v in graph.edges()], "edge")
     return problem
@@ -56,7 +56,7 @@ def max_bisection(graph: nx.Graph, *, weight: str | None = "weight") -> Problem:
     >>> max_bisection(nx.cycle_graph(4)).evaluate([1, 0, 1, 0])
     4
     """
-    problem, x = _vertices("max_bisection", graph)
+    problem, x = _vertices("max_bisection", graph, weight)
     problem.maximize(
         sum(
             exact(data.get(weight, 1)) * (x[u] + x[v] - 2 * x[u] * x[v])
@@ -85,14 +85,27 @@ def graph_colouring(graph: nx.Graph, colours: Any) -> Problem:
     return problem
 
 
+def check_weight(weight: object) -> None:
+    """NetworkX takes any key of a dict as the name of an attribute."""
+    try:
+        hash(weight)
+    except TypeError:
+        raise OptionError(
+            f"weight must be the name of an attribute, or None, not {type(weight).__name__}"
+        ) from None
+
+
 def _check_graph(graph: object) -> None:
     import networkx as nx  # Slow to load, and a caller with a graph has loaded it already.
 
     check_type("graph", graph, nx.Graph)
 
 
-def _vertices(name: str, graph: nx.Graph) -> tuple[Problem, dict[Hashable, Expression]]:
+def _vertices(
+    name: str, graph: nx.Graph, weight: str | None
+) -> tuple[Problem, dict[Hashable, Expression]]:
     _check_graph(graph)
+    check_weight(weight)
     # Only repr tells the vertices 1 and "1" apart.
     label = str if len(set(map(str, graph))) == len(graph) else repr
     problem = Problem(name)

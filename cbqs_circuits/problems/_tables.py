@@ -13,6 +13,7 @@ from .._model.matrix import Matrix
 from .._model.problem import Problem
 from .._support.errors import ModelError, check_integer
 from .._support.numbers import exact
+from ._graphs import check_weight
 
 
 def travelling_salesperson(distances: Any, *, weight: str | None = "weight") -> Problem:
@@ -124,6 +125,7 @@ def _shape(values: Any, table: Grid) -> tuple[Any, ...]:
 
 def _edges(graph: Any, weight: str | None) -> tuple[Any, Any]:
     """The length of the shortest edge from each vertex to each other, and where there is none."""
+    check_weight(weight)
     check_limit("pairs of cities", len(graph) ** 2, MAX_EXPANSION)
     places = {vertex: place for place, vertex in enumerate(graph)}
     lengths, missing = np.zeros((len(graph),) * 2, object), 1 - np.eye(len(graph), dtype=int)

@@ -207,3 +207,11 @@ def test_random_problems_are_seeded_and_feasible(family, n):
     first, again, other = (problems.random_problem(family, 7, seed) for seed in (0, 0, 1))
     other.name = first.name
     assert contents(first) == contents(again) != contents(other)
+
+
+@pytest.mark.parametrize(
+    "family", ["independent_set", "vertex_cover", "max_bisection", "travelling_salesperson"]
+)
+def test_a_weight_that_names_no_attribute_is_refused(family):
+    with pytest.raises(cbqs.OptionError, match="name of an attribute"):
+        getattr(cbqs.problems, family)(nx.cycle_graph(3), weight=[1, 2, 3])
