@@ -32,6 +32,7 @@ _EXPORTS = {
     "_backends.export.lowering": ("lower",),
     "_backends.counting.resources": ("Resources", "resources"),
     "_backends.export.qasm": ("write_qasm",),
+    "_backends.simulation.sampler": ("Sampler",),
     "_backends.simulation.simulating": ("Simulation", "simulate"),
     "_backends.simulation.tracing": ("Trace", "trace"),
     "_backends.device": ("DeviceEstimate", "estimate_device"),

@@ -11,6 +11,7 @@ from ._backends.device import DeviceEstimate as DeviceEstimate
 from ._backends.device import estimate_device as estimate_device
 from ._backends.export.lowering import lower as lower
 from ._backends.export.qasm import write_qasm as write_qasm
+from ._backends.simulation.sampler import Sampler as Sampler
 from ._backends.simulation.simulating import Simulation as Simulation
 from ._backends.simulation.simulating import simulate as simulate
 from ._backends.simulation.tracing import Trace as Trace
