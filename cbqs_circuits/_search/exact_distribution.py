@@ -95,7 +95,8 @@ class _Outcomes(Mapping[Outcome, float]):
     def by_step(self, bits: Any) -> list[int] | None:
         """The problem's ``bits`` in the order of the steps, or ``None`` if they are no bits."""
         listed = list(bits) if np.iterable(bits) else []
-        if len(listed) != len(self._order) or any(bit not in (0, 1) for bit in listed):
+        wrong = (hasattr(bit, "__len__") or bit not in (0, 1) for bit in listed)
+        if len(listed) != len(self._order) or any(wrong):
             return None
         return [listed[i] for i in self._order]
 

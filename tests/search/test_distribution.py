@@ -157,8 +157,9 @@ def test_outcomes_that_g_never_gives_are_missing():
         assert key not in exact.probabilities
     assert not exact.is_feasible((1, 1, 1))
     assert str(exact).splitlines()[9].split() == ["011", "0.59692", "yes", "yes", "4"]
-    with pytest.raises(cbqs.OptionError, match="expected 3 bits"):
-        exact.is_marked((1, 0))
+    for wrong in ((1, 0), np.ones((3, 2))):
+        with pytest.raises(cbqs.OptionError, match="expected 3 bits"):
+            exact.is_marked(wrong)
 
 
 def test_too_many_leaves_are_refused(monkeypatch):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -29,7 +30,11 @@ _AUTO_EXACT_BITS, _AUTO_EXACT_WIDE_BITS = 20, 16
 # The leaves up to which the search by violation may branch on, where every gate is simulated.
 _BRANCHING_PATHS = 2**16
 
-_ON_CIRCUITS = {"aer": AerEngine, "paths": PathsEngine, "sampler": DeviceEngine}
+_ON_CIRCUITS: dict[str, Callable[..., Engine]] = {
+    "aer": AerEngine,
+    "paths": PathsEngine,
+    "sampler": DeviceEngine,
+}
 
 
 def settled(problem: Problem, form: NormalForm, settings: Settings, _: Clock) -> Settings:

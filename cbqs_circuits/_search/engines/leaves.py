@@ -33,7 +33,7 @@ class Leaves(NamedTuple):
     feasible: NDArray[np.bool_]
 
     def at(self, places: NDArray[np.intp]) -> Leaves:
-        return Leaves(*(column.take(places, axis=-1) for column in self))
+        return Leaves._make(column.take(places, axis=-1) for column in self)
 
     def unpacked(self, places: Any, size: int) -> NDArray[np.uint8]:
         """``[place, step]``: the bits of some leaves."""
