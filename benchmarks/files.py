@@ -17,7 +17,7 @@ from cbqs_circuits._synthesis.ranges import signed_width
 TEXTBOOK = Path(__file__).parent.parent / "tests" / "data" / "textbook"
 LAYOUTS = ("compact", "narrow", "balanced", "shallow")
 # Cycles of G by the counter of the quantum tree generator, the earlier work of the paper's author.
-TREE_GENERATOR = {"n_400_c_10000000000_g_2_": 85_174, "knapPI_3_100_1000_1": 5_357}
+TREE_GENERATOR = {"n_400_c_10000000000_g_2_…": 85_174, "knapPI_3_100_1000_1": 5_357}
 
 
 def problems(folder: Path) -> Iterator[tuple[str, cbqs.Problem]]:
@@ -29,7 +29,8 @@ def problems(folder: Path) -> Iterator[tuple[str, cbqs.Problem]]:
         indices = range(len(entry["optimum"])) if several else [None]
         for index in indices if entry["expect"] == "solve" else ():
             problem = cbqs.read(folder / entry["file"], entry["format"], index=index)
-            yield Path(entry["file"]).name[:24] + f" #{index}" * several, problem
+            name = Path(entry["file"]).name
+            yield name[:24] + "…" * (len(name) > 24) + f" #{index}" * several, problem
 
 
 def qubit_bound(problem: cbqs.Problem) -> int:

@@ -98,7 +98,8 @@ def narrowest(problem: Problem, **options: Any) -> Program:
     return min(programs, key=lambda program: program.num_qubits)
 
 
-def _by_step(bias: Any, steps: Sequence[int]) -> float | tuple[float, ...]:
+def _by_step(bias: Any, steps: Sequence[int]) -> Any:
+    """The bias as ``Rule`` takes it, which checks the numbers."""
     if bias is None:
         return default_bias(len(steps))
     if isinstance(bias, str) or not np.iterable(bias):

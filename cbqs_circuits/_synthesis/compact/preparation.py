@@ -42,6 +42,7 @@ class CompactPreparation(Frame):
         self._lay_out_sums(spare if layout.qubits else 0)
         self.first_work = self.numbering.count
         self._pool = _Pool(self.numbering, spare - (self.first_work - self.first_clean))
+        self._rooms: dict[int, int] = {}
         with progress_bar("compiling", ranges.size, "step") as bar:
             for t, parts in enumerate(self._all_steps(deciding=True)):
                 self.steps.append(self._routine(t, parts))
@@ -79,7 +80,9 @@ class CompactPreparation(Frame):
         checks = ((t, check) for t in steps for check in plan.checks(t))
         last_use = {sums.register(check): t for t, check in checks}
         for t in steps:
-            out, room = Builder(Workspace(numbering=self._pool)), self._pool.size
+            # Counting must make do with the qubits that deciding took.
+            room = self._rooms.setdefault(t, self._pool.size)
+            out = Builder(Workspace(numbering=self._pool))
             counted += t in plan.dead_ends
             both = [plan.demands(t, value) for value in (0, 1)]
             step = _Step(t, self._angle(t) if deciding else None, counted.bit_length())

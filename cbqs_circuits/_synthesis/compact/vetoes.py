@@ -162,13 +162,17 @@ def _by_table(check: Check, product_bound: str, pruned: bool) -> Veto:
         for bad in (0, 1):
             if not fits.take(bad, axis).any() and fails.take(bad, axis).any():
                 needs.append(Wire(bit, 1 - bad))
-                fits, fails = fits.take(1 - bad, axis), fails.take(1 - bad, axis)
+                fits, fails = _half(fits, axis, 1 - bad), _half(fails, axis, 1 - bad)
                 bits.remove(bit)
                 break
     if not fails.any():
         return Veto(tuple(needs))
     covers = Cover(cubes_of(fails, fits, bits)), Cover(cubes_of(fits, fails, bits), True)
     return Veto(tuple(needs), (min(covers, key=lambda c: (c.toffolis, len(c.cubes))),))
+
+
+def _half(table: Table, axis: int, value: int) -> Table:
+    return np.asarray(table.take(value, axis))
 
 
 def all_points(bits: int) -> Table:
@@ -186,7 +190,7 @@ def cubes_of(on: Table, off: Table, bits: list[int]) -> tuple[Cube, ...]:
             return cubes_of(any_on, any_off, bits[:axis] + bits[axis + 1 :])
 
     def halves(axis: int) -> list[tuple[Table, Table]]:
-        return [(on.take(value, axis), off.take(value, axis)) for value in (0, 1)]
+        return [(_half(on, axis, value), _half(off, axis, value)) for value in (0, 1)]
 
     axis = min(range(len(bits)), key=lambda k: sum(min(a.sum(), b.sum()) for a, b in halves(k)))
     others = bits[:axis] + bits[axis + 1 :]
