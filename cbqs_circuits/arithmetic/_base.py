@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -19,6 +23,14 @@ Gate = tuple[int, int, int, int, float]
 
 class Checked(Block):
     """A frozen block that stores its arguments as plain values, so that equal blocks hash alike."""
+
+    def __init_subclass__(cls) -> None:
+        for name in {"apply", "accepts"} & vars(cls).keys():
+            setattr(cls, name, _on_integers(vars(cls)[name]))
+
+    def accepts(self, *values: int) -> bool:
+        _integers(self, values)
+        return True
 
     def _check_integer(self, field: str, least: int | None = None, most: int | None = None) -> None:
         object.__setattr__(self, field, check_integer(field, getattr(self, field), least, most))
@@ -38,6 +50,26 @@ class Checked(Block):
             if not isinstance(value, bool | np.bool_):
                 raise OptionError(f"{field} must be True or False, not {value!r}")
             object.__setattr__(self, field, bool(value))
+
+
+def _on_integers(method: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(method)
+    def checked(block: Block, *values: Any) -> Any:
+        return method(block, *_integers(block, values))
+
+    return checked
+
+
+def _integers(block: Block, values: tuple[Any, ...]) -> list[int]:
+    """A plain integer for each register. A truth value counts as a bit."""
+    names = block.registers
+    if len(values) != len(names):
+        listed = ", ".join(names)
+        raise OptionError(f"{block.name} needs a value for each of {listed}, not {len(values)}")
+    return [
+        int(value) if isinstance(value, int | np.bool_) else check_integer(name, value)
+        for name, value in zip(names, values, strict=True)
+    ]
 
 
 def with_control(controlled: bool, **registers: int) -> dict[str, int]:

@@ -56,6 +56,16 @@ def test_every_argument_is_checked(block):
 
 
 @each_block
+def test_the_values_of_registers_are_checked(block):
+    zeros = [0] * len(block.registers)
+    assert block.accepts(*map(np.int8, zeros)) == block.accepts(*map(bool, zeros))
+    for values in ([], [*zeros, 0], *([wrong, *zeros[1:]] for wrong in (None, "zz", 1.5, np.nan))):
+        for method in (block.apply, block.accepts):
+            with pytest.raises(cbqs.OptionError):
+                method(*values)
+
+
+@each_block
 def test_numpy_scalars_become_plain_values(block):
     fields = dataclasses.asdict(block).items()
     scalars = {name: np.array(value)[()] for name, value in fields if isinstance(value, int)}
