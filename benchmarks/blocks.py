@@ -30,6 +30,9 @@ GROUPS: dict[str, dict[str, Maker]] = {
     "b += a mod 2^n": {
         "LookaheadAdd": arithmetic.LookaheadAdd,
         "RippleAdd": arithmetic.RippleAdd,
+        'AddRegister, carry="temporary"': lambda width: arithmetic.AddRegister(
+            width, width, carry="temporary"
+        ),
         "FourierAdd": arithmetic.FourierAdd,
         "Qiskit adder_ripple_c04": partial(synthesis.adder_ripple_c04, kind="fixed"),
         "Qiskit adder_ripple_v95": partial(synthesis.adder_ripple_v95, kind="fixed"),
@@ -78,7 +81,8 @@ def cost(made: arithmetic.Block | QuantumCircuit) -> str:
             seed_transpiler=0,
         )
     counted = cbqs.resources(circuit)
-    return f"{counted.qubits:,} / {counted.cycles:,} / {counted.gates.get('ccx', 0):,}"
+    figures = (counted.qubits, counted.cycles, counted.gates.get("ccx", 0), counted.paid_toffolis)
+    return " / ".join(f"{figure:,}" for figure in figures)
 
 
 def table(widths: Sequence[int]) -> Table:
@@ -92,7 +96,7 @@ def table(widths: Sequence[int]) -> Table:
         for name, make in makers.items()
     ]
     header = ["operation", "block", *(f"{width} bits" for width in widths)]
-    return Table("qubits / cycles / Toffolis", header, rows)
+    return Table("qubits / cycles / Toffolis / paid Toffolis", header, rows)
 
 
 def main() -> None:
@@ -101,7 +105,7 @@ def main() -> None:
     widths = parser.parse_args().widths
     if min(widths) < 2:
         parser.error("widths must be at least 2")
-    print(table(widths).text())
+    print(table(widths).markdown())
 
 
 if __name__ == "__main__":
