@@ -3,6 +3,8 @@
 import logging
 import re
 
+from docutils import nodes
+
 import cbqs_circuits
 
 # The theme turns on informational logging for every package.
@@ -21,13 +23,12 @@ extensions = [
 
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
-# It would turn a flag's two hyphens into a dash.
-smartquotes_action = "q"
 
 autodoc_default_options = {"members": True, "undoc-members": True}
 autodoc_member_order = "groupwise"
 # Most annotations are private aliases, and the docstrings say in words what is taken.
 autodoc_typehints = "none"
+napoleon_numpy_docstring = False
 napoleon_use_ivar = True
 add_module_names = False
 toc_object_entries_show_parents = "hide"
@@ -38,6 +39,8 @@ html_static_path = ["_static"]
 html_css_files = ["manual.css"]
 html_show_copyright = False
 html_copy_source = False
+# Summaries are fetched, which a browser forbids for a site opened from disk.
+html_show_search_summary = False
 
 
 def toctree(*lines):
@@ -65,6 +68,31 @@ def escape_kets(app, what, name, obj, options, lines):
             lines[i] = re.sub(r"(``.*?``)|\|", lambda match: match[1] or r"\|", line)
 
 
+def keep_colons(app, what, name, obj, options, lines):
+    """Napoleon takes what stands before an attribute's first colon for its type."""
+    if what in ("attribute", "property") and lines and lines[0]:
+        lines[0] = f": {lines[0]}"
+
+
+def hide_private_arguments(app, what, name, obj, options, signature, returned):
+    """A class that takes any is one that the library hands out."""
+    return ("", None) if what == "class" and re.search(r"[( ]_", signature or "") else None
+
+
+def lower_subscripts(app, tree):
+    """Set the prose's U_t, S_F, S_0 and x_0 as the diagrams do."""
+    for text in list(tree.findall(nodes.Text)):
+        parts = re.split(r"(?<=\b[SUx])_([0Ft])\b", text)
+        if parts[1:] and isinstance(text.parent, nodes.paragraph | nodes.strong):
+            marked = [
+                nodes.subscript("", s) if i % 2 else nodes.Text(s) for i, s in enumerate(parts)
+            ]
+            text.parent.replace(text, marked)
+
+
 def setup(app):
+    app.connect("doctree-read", lower_subscripts)
+    app.connect("autodoc-process-signature", hide_private_arguments)
+    app.connect("autodoc-process-docstring", keep_colons, priority=400)
     app.connect("source-read", add_sidebar)
     app.connect("autodoc-process-docstring", escape_kets)

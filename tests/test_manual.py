@@ -62,6 +62,13 @@ def test_nothing_is_public_by_accident(package):
     assert {name for name in modules if name[0] != "_"} <= set(package.__all__)
 
 
+@pytest.mark.parametrize("package", [cbqs, cbqs.arithmetic], ids=lambda package: package.__name__)
+def test_the_site_documents_every_name(package):
+    page = ROOT / f"docs/reference/api/{package.__name__.rpartition('.')[2]}.rst"
+    documented = re.findall(r"^\.\. auto(?!module)\w+:: (\w+)", page.read_text("utf-8"), re.M)
+    assert set(documented) == set(package.__all__) - {"arithmetic", "plots", "problems"}
+
+
 def test_the_page_on_the_command_has_the_flags_of_its_help(capsys):
     page = (ROOT / "docs/reference/command.md").read_text("utf-8")
     commands = set(re.findall(r"^cbqs (\w+)", page, re.MULTILINE))
