@@ -98,17 +98,15 @@ def main() -> None:
         row = Row(problem, None, 3, clock)
         print(row.start(name), f"{row.seconds(row.program, 'paths'):.2f} | {row.on_aer()} |")
 
-    print(
-        "\n| n | Qubits | Outcomes | Paths | Paths, `toffoli` | qblaze, `toffoli` | Ratio |", end=""
-    )
-    print(" Fewest qubits | Aer |\n|--:|--:|--:|--:|--:|--:|--:|--:|--:|")
+    print("\n| n | Qubits | Outcomes | Paths | Paths, `toffoli` | qblaze, `toffoli` | Ratio |")
+    print("|--:" * 7 + "|")
     for size in options.sizes:
         row = Row(cbqs.problems.paper_benchmark(size), THRESHOLD, 1, clock)
         toffoli = cbqs.compile(row.problem, "toffoli")
         ours, same = row.seconds(row.program, "paths"), row.seconds(toffoli, "paths")
         peer = row.seconds(toffoli, "qblaze") if size <= options.peer else None
         beside = "not run |" if peer is None else f"{peer:.2f} | {peer / same:.1f}"
-        print(row.start(str(size)), f"{ours:.2f} | {same:.2f} | {beside} | {row.on_aer()} |")
+        print(row.start(str(size)), f"{ours:.2f} | {same:.2f} | {beside} |")
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     print(f"\nPeak memory: {peak / (2**30 if sys.platform == 'darwin' else 2**20):.1f} GiB")
 
