@@ -45,7 +45,8 @@ def solved(problem: cbqs.Problem, seed: int, target: Any, options: Any) -> cbqs.
 
 
 def files(options: argparse.Namespace) -> Table:
-    rows, small = [], []
+    rows: list[tuple[Any, ...]] = []
+    small = []
     for name, problem, optimum in listed(options.folder):
         runs = [solved(problem, seed, optimum, options) for seed in range(options.seeds)]
         if problem.num_bits <= SMALL_BITS:

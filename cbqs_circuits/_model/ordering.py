@@ -150,8 +150,8 @@ def _doubling_runs(linear: Terms) -> Iterator[tuple[int, ...]]:
     doubles = successive & (weights[1:] == 2 * weights[:-1])
     if not (doubles[1:] & doubles[:-1]).any():
         return
-    runs = np.flatnonzero(np.diff(doubles, prepend=False, append=False)).reshape(-1, 2).tolist()
-    runs = [(first, last) for first, last in runs if last - first > 1]
+    edges = np.flatnonzero(np.diff(doubles, prepend=False, append=False)).reshape(-1, 2)
+    runs = [(first, last) for first, last in edges.tolist() if last - first > 1]
     firsts = {first for first, _ in runs}
     for first, last in runs:
         # An integer's last bit makes up its range, and so may weigh less than double.
@@ -192,7 +192,7 @@ def _determined(form: NormalForm, in_numbers: set[int]) -> list[Dependency]:
 
 def equalities(form: NormalForm) -> Iterator[Row]:
     """One of each two rows that are each other's negation, however the problem stated them."""
-    unpaired = defaultdict(list)
+    unpaired: dict[object, list[Row]] = defaultdict(list)
     for row in form.rows:
         polynomial = row.polynomial
         ends = (tuple(g.variables[[0, -1]].ravel().tolist()) for g in polynomial.groups)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Hashable, Sequence
-from concurrent.futures import Executor
+from concurrent.futures import Executor, Future
 from contextlib import closing
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -63,13 +63,13 @@ def independent_runs(
 def _results(
     task: Task, seeds: Sequence[Any], executor: Executor | None, limit: float | None
 ) -> Generator[SearchResult, None, None]:
-    futures = []
+    futures: list[Future[SearchResult]] = []
     with progress_bar("searching", len(seeds), "run") as bar:
         try:
-            for seed in seeds if executor else ():
-                futures.append(executor.submit(task.run_apart, seed, limit))
+            if executor is not None:
+                futures.extend(executor.submit(task.run_apart, seed, limit) for seed in seeds)
             for place, seed in enumerate(seeds):
-                yield futures[place].result() if executor else task.run_apart(seed, limit)
+                yield futures[place].result() if futures else task.run_apart(seed, limit)
                 bar.update()
         except CBQSError:
             raise

@@ -16,7 +16,7 @@ from .run import Run
 # Some problems want many hasty descents, and others few thorough ones, so the walks take turns.
 # Each pace is a budget, and the number of kicks that take about as long as one LONG QSearch.
 _PACES = ((THOROUGH, 8), (20, 20))
-_FIRST_LENGTH, _GROWTH = 2, 1.15
+_FIRST_LENGTH, _GROWTH = 2.0, 1.15
 # A worse optimum is taken with probability exp(-loss / (_HEAT * the usual loss)).
 _HEAT = 0.3
 # A drift's kicks for each unit of length, their budget, and the share that succeed first and last.

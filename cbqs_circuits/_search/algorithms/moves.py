@@ -58,10 +58,9 @@ class Moves:
     def descend(self, point: Point, budget: int, patience: int = 1, tabu: Any = _NO_BITS) -> Point:
         """Improve until ``patience`` QSearches in a row have failed."""
         run, failures, streak = self._run, 0, 0
+        self._stop_if_done(point)
         while failures < patience:
             violated = bool(point.violation)
-            if not (violated or run.main.has_objective):
-                raise Stop("found")
             style = self.styles.draw(violated, budget, wide=budget == LONG)
             if streak >= _STREAK:
                 # Far from any optimum, as large problems start, a move can flip many bits.
@@ -75,7 +74,7 @@ class Moves:
             streak = streak + 1 if is_quick else streak // 2
             if found is None:
                 failures += not was_eager
-                if point is run.best and not violated:
+                if run.best and point.rank == run.best.rank and not violated:
                     self._stalled = point.score
                 continue
             # What is found at once says nothing of how to go on near an optimum.
@@ -130,8 +129,7 @@ class Moves:
         run.offer(rounded, "relaxation")
         if not (rounded.violation or roughly):
             return rounded
-        assert run.best is not None
-        if not run.best.violation and rounded.score > run.best.score:
+        if run.best and not run.best.violation and rounded.score > run.best.score:
             # The rule would mend the rows by dropping a bit. An exchange may do, and keep the lead.
             for _ in range(3):
                 reference, chances = self._lean(rounded.bits, self.styles.draw(False, LONG))
@@ -158,7 +156,15 @@ class Moves:
         return self._beat and point.score == self._stalled
 
     def _search(self, goal: Goal, stage: str, budget: int) -> Point | None:
-        return self._run.qsearch(goal, stage, min(budget, self._run.settings.budget))
+        run = self._run
+        found = run.qsearch(goal, stage, min(budget, run.settings.budget))
+        if found:
+            self._stop_if_done(found)
+        return found
+
+    def _stop_if_done(self, point: Point) -> None:
+        if not (point.violation or self._run.main.has_objective):
+            raise Stop("found")
 
     def _lean(self, bits: Bits, style: Style) -> tuple[Bits, Floats]:
         if (fixed := self._run.settings.bit_biases) is not None:

@@ -81,7 +81,7 @@ class Leaning:
             excess[-1] = -np.inf
             before = excess[rows]
             costs += penalty * (np.maximum(before + changes, 0) - np.maximum(before, 0))
-        return np.bincount(columns, costs, len(bits))
+        return np.bincount(columns, costs, len(bits)).astype(float, copy=False)
 
 
 def _focused(losses: Floats, flips: float, spread: float) -> Floats:

@@ -69,7 +69,7 @@ class Slopes:
         entries, shares = self._summed(values, self._pairs @ values)
         excess = (entries - shares) * values[self.columns]
         matrix = sparse.csr_array((entries, (self.rows, self.columns)), self._shape)
-        return -np.bincount(self.rows, excess, self._shape[0]), matrix
+        return -np.bincount(self.rows, excess, self._shape[0]).astype(float), matrix
 
     def at(self, bits: Bits) -> tuple[Floats, Floats]:
         """``_summed`` at an assignment. It is quick where few bits changed since the last."""

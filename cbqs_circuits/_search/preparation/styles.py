@@ -50,9 +50,9 @@ class Styles:
 
     def eager(self, violated: bool, haste: int) -> Style:
         """Ever more flips among the bits that gain without breaking a row."""
-        eagerness = 4 * 1.5 ** min(haste, 40)
-        changes = {"flips": 1, "markup": 0, "penalty": 40 if violated else 10}
-        return self.focused(violated)._replace(eagerness=eagerness, **changes)
+        return self.focused(violated)._replace(
+            flips=1, markup=0, penalty=40 if violated else 10, eagerness=4 * 1.5 ** min(haste, 40)
+        )
 
     def remember(self, violated: bool, budget: int, style: Style) -> None:
         worked = self._worked[violated, budget]
