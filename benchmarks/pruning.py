@@ -64,7 +64,7 @@ def effort(problem: cbqs.Problem, seeds: int, **options: Any) -> tuple[int, int]
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, nargs="?")
-    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--seeds", type=int, default=5)
     options = parser.parse_args()
     rows = []
     for name, problem, optimum, searches in cases(options.folder):

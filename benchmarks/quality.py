@@ -94,7 +94,7 @@ def family(options: argparse.Namespace) -> Table:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(required=True)
-    for run, seeds in ((files, 3), (family, 5)):
+    for run, seeds in ((files, 2), (family, 5)):
         command = commands.add_parser(run.__name__)
         command.set_defaults(run=run)
         command.add_argument("--time-limit", type=float, default=10)
