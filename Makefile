@@ -23,9 +23,12 @@ docs: .venv/.extra-docs
 	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --doctree-dir build/doctrees docs build/docs
 	@echo "Open build/docs/index.html"
 
+# The whole project is served, so that the notebooks' links to the manual work.
 # In a container the user is often root, for whom Jupyter needs a flag.
 notebooks: .venv/.extra-notebooks
-	$(BIN)/jupyter lab notebooks $(if $(filter 0,$(shell id -u)),--allow-root)
+	$(BIN)/jupyter lab --ServerApp.root_dir=. \
+		--LabApp.default_url=/lab/tree/notebooks/1-problem-to-solution.ipynb \
+		$(if $(filter 0,$(shell id -u)),--allow-root)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
