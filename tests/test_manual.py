@@ -76,9 +76,8 @@ def test_the_page_on_the_command_has_the_flags_of_its_help(capsys):
         with pytest.raises(SystemExit):
             main([*line, "--help"])
     helps = capsys.readouterr().out
-    assert (
-        set(re.findall(r"^    (\w+)  ", helps.partition("options:")[0], re.MULTILINE)) == commands
-    )
+    listed = re.findall(r"^    (\w+)", helps.partition("options:")[0], re.MULTILINE)
+    assert set(listed) == commands
     flag = re.compile(r"--[a-z][\w-]*")
     assert set(flag.findall(page)) == set(flag.findall(helps))
 
