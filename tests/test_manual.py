@@ -52,6 +52,15 @@ def test_every_link_leads_to_a_file_and_every_page_is_linked():
     assert {page.resolve() for page in PAGES[1:]} <= linked
 
 
+def test_the_anchors_of_the_readme_exist():
+    """The site's build checks those of the other pages."""
+    links = re.findall(r"\]\(([^)#]+)#([^)]+)", PAGES[0].read_text("utf-8"))
+    assert links
+    for target, anchor in links:
+        headings = re.findall(r"^#+ (.*)", (ROOT / target).read_text("utf-8"), re.MULTILINE)
+        assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
 @pytest.mark.parametrize("package", LISTS, ids=lambda package: package.__name__)
 def test_nothing_is_public_by_accident(package):
     assert sorted(name for name in dir(package) if name[0] != "_") == sorted(package.__all__)
