@@ -3,20 +3,36 @@
 from __future__ import annotations
 
 import sys
+from typing import Any
 
 from tqdm import tqdm
 
 _QUIET_SECONDS = 1.0
 
 
+class _NotebookLine:
+    """A file for a bar in a notebook, where text on a stream would be saved even once erased."""
+
+    encoding = "utf-8"
+
+    def __init__(self) -> None:
+        self._handle: Any = None
+
+    def write(self, text: str) -> None:
+        shown = {"text/plain": text.strip()} if text.strip() else {}
+        if self._handle is not None:
+            self._handle.update(shown, raw=True)
+        elif shown:
+            from IPython.display import display
+
+            self._handle = display(shown, raw=True, display_id=True)
+
+
 def progress_bar(description: str, total: float | None, unit: str) -> tqdm:
     """A bar that appears after a second in a terminal or notebook, and never in a pipe."""
-    in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+    options: dict[str, Any] = {"disable": None}
+    if type(sys.stderr).__module__.startswith("ipykernel"):
+        options = {"disable": False, "file": _NotebookLine(), "position": 0}
     return tqdm(
-        desc=description,
-        total=total,
-        unit=unit,
-        delay=_QUIET_SECONDS,
-        leave=False,
-        disable=False if in_notebook else None,
+        desc=description, total=total, unit=unit, delay=_QUIET_SECONDS, leave=False, **options
     )
