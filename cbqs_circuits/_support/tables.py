@@ -41,6 +41,8 @@ class Table:
         return "\n".join(f"| {' | '.join(map(_cell, line))} |" for line in lines)
 
     def html(self) -> str:
+        if not self.header and not self.rows:
+            return f"<p>{_escape(self.title)}</p>"  # A note, and no heading.
         sides = ["right" if right else "left" for right in self._numeric_columns()]
 
         def line(tag: str, cells: Sequence[object]) -> str:

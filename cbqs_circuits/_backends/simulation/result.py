@@ -10,11 +10,10 @@ from typing import Any, NamedTuple
 
 from ..._support.numbers import Exact, short_text
 from ..._support.tables import Table, Tabular, bit_text, dataframe, fields, plain
-from ..._synthesis.outcomes import Measurements, measurements
+from ..._synthesis.outcomes import VARIABLES, Measurements, brief, measurements
 from ..._synthesis.program import Program
 
 _ROWS_SHOWN = 16
-_VARIABLES_SHOWN = 12
 
 Bits = tuple[int, ...]
 
@@ -167,7 +166,9 @@ class Simulation(Tabular):
             if "amplitude" in record:
                 record["amplitude"] = reading.amplitude
             if not variables and self._source:
-                groups["values"] = {"variables that are not 0": _brief(groups["values"])}
+                groups["values"] = {VARIABLES: brief(groups["values"])}
+                if self._source.program.problem.sense is None:
+                    del record["objective"]
             for group, values in groups.items():
                 for name, value in values.items():
                     record[f"{group}[{name}]" if name in record else name] = value
@@ -185,11 +186,6 @@ class Simulation(Tabular):
 
 def _judged(program: Program, outcomes: Mapping[Bits, Any]) -> Measurements:
     return measurements(dict.fromkeys(outcomes, 1), program.problem, program._form, program.order)
-
-
-def _brief(values: Mapping[str, Any]) -> str:
-    texts = [name if v == 1 else f"{name}={short_text(v)}" for name, v in values.items() if v]
-    return " ".join(texts[:_VARIABLES_SHOWN]) + " …" * (len(texts) > _VARIABLES_SHOWN)
 
 
 def _cell(value: Any) -> Any:
