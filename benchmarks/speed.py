@@ -211,10 +211,10 @@ def main() -> None:
     parser.add_argument("--export", type=int, default=100, help="n for write_qasm and lower")
     options = parser.parse_args()
     # A child starts out with its parent's peak memory, so these go first.
-    print(scaling(options.sizes).text(), end="\n\n", flush=True)
-    print(rates(options.export).text(), end="\n\n", flush=True)
+    print(scaling(options.sizes).markdown(), end="\n\n", flush=True)
+    print(rates(options.export).markdown(), end="\n\n", flush=True)
     check_peer()
-    print(against_stock(options.stock).text())
+    print(against_stock(options.stock).markdown())
 
 
 if __name__ == "__main__":

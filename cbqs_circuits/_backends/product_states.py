@@ -9,7 +9,8 @@ by themselves, and a rotation and its inverse cancel exactly.
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,6 +32,8 @@ DONE, ROTATED, NOT_CLEAN, NOT_CLEARED = range(4)
 _ZERO, _ONE, _PI_BIT, _SIGN_BIT = (np.uint64(k) for k in (0, 1, 62, 63))
 _PI, _HALF_PI = np.uint64(1 << 62), np.uint64(1 << 61)
 _FLIPS, _ROTATIONS = 1 << X | 1 << CX | 1 << CCX, 1 << RY | 1 << CRY
+# With one type for every index, Numba compiles each kernel once.
+_int: Callable[[Any], int] = cast(Any, np.int64)
 
 
 class ProductStates(NamedTuple):
@@ -72,22 +75,22 @@ def run_gates(
     A rotated qubit that is read must be 0 or 1 within ``tolerance``, on every path. So must the
     target of rotation i just after it, where ``settled`` is long enough and ``settled[i]``.
     """
-    i = np.int64(0)
+    i = _int(0)
     while i < len(ops):
-        op, target = ops[i], np.int64(qubits[i, 0])
+        op, target = ops[i], _int(qubits[i, 0])
         # A phase gate reads its own qubit as the other gates read their controls.
-        first, second = np.int64(qubits[i, 0 if op == P else 1]), np.int64(qubits[i, 2])
+        first, second = _int(qubits[i, 0 if op == P else 1]), _int(qubits[i, 2])
         if rotated[first] and not settle(planes, turns, rotated, first, tolerance):
             return i, ROTATED, first
         if rotated[second] and not settle(planes, turns, rotated, second, tolerance):
             return i, ROTATED, second
         if op == P:
-            _spread(planes, first, turns, np.int64(_MASK))
+            _spread(planes, first, turns, _int(_MASK))
             turn = to_turn(angles[i])
             for path in range(turns.shape[1]):
                 turns[PHASE, path] += turns[_MASK, path] & turn
         elif op == Z and rotated[target]:
-            _spread(planes, np.int64(LIVE), turns, np.int64(_MASK))
+            _spread(planes, _int(LIVE), turns, _int(_MASK))
             _mirror(turns, target, _ZERO)
         elif op == Z:
             for word in range(planes.shape[1]):
@@ -95,26 +98,26 @@ def run_gates(
         elif op == CRY or op == RY or op == H:  # noqa: SIM109
             if not rotated[target]:
                 unsettle(planes, turns, rotated, target)
-            _spread(planes, first, turns, np.int64(_MASK))
+            _spread(planes, first, turns, _int(_MASK))
             if op == H:
                 _mirror(turns, target, _HALF_PI)
             else:
                 i = _rotations(ops, qubits, angles, settled, i, planes, turns, rotated)
-                target = np.int64(qubits[i, 0])
+                target = _int(qubits[i, 0])
             due = i < len(settled) and settled[i]
             if due and not settle(planes, turns, rotated, target, tolerance):
                 return i + 1, ROTATED, target
         elif rotated[target] and not (check_marks and op == CCX and angles[i]):
             for word in range(planes.shape[1]):
                 planes[_SPARE, word] = planes[first, word] & planes[second, word]
-            _spread(planes, np.int64(_SPARE), turns, np.int64(_MASK))
+            _spread(planes, _int(_SPARE), turns, _int(_MASK))
             _mirror(turns, target, _PI)
         else:
             true = not rotated[target] or settle(planes, turns, rotated, target, tolerance)
             if true:
                 i, true = _flips(ops, qubits, angles, i, planes, rotated, check_marks)
             if not true:
-                return i, NOT_CLEAN if angles[i] > 0 else NOT_CLEARED, np.int64(qubits[i, 0])
+                return i, NOT_CLEAN if angles[i] > 0 else NOT_CLEARED, _int(qubits[i, 0])
         i += 1
     return i, DONE, -1
 
@@ -134,7 +137,7 @@ def _flips(
     for i in range(np.uint64(start), np.uint64(len(ops))):
         target, first, second = np.uint64(qubits[i, 0]), qubits[i, 1], qubits[i, 2]
         if not _FLIPS >> ops[i] & 1 or rotated[target] | rotated[first] | rotated[second]:
-            return np.int64(i) - 1, True
+            return _int(i) - 1, True
         before = after = _ZERO
         if words == _ONE:
             before = planes[target, 0]
@@ -146,7 +149,7 @@ def _flips(
                 after |= planes[target, word]
         broken = ((angles[i] > 0) & (before != _ZERO)) | ((angles[i] < 0) & (after != _ZERO))
         if broken & check_marks & (ops[i] == CCX):
-            return np.int64(i), False
+            return _int(i), False
     return len(ops) - 1, True
 
 
@@ -166,9 +169,9 @@ def _rotations(
     for i in range(np.uint64(start), np.uint64(len(ops))):
         target, control = np.uint64(qubits[i, 0]), qubits[i, 1]
         if not _ROTATIONS >> ops[i] & 1 or not rotated[target] or rotated[control]:
-            return np.int64(i) - 1
+            return _int(i) - 1
         if control != masked:
-            _spread(planes, np.int64(control), turns, np.int64(_MASK))
+            _spread(planes, _int(control), turns, _int(_MASK))
             masked = control
         turn = to_turn(angles[i])
         if paths == _ONE:
@@ -177,7 +180,7 @@ def _rotations(
             for path in range(paths):
                 turns[target, path] += turns[mask, path] & turn
         if i < np.uint64(len(settled)) and settled[i]:
-            return np.int64(i)
+            return _int(i)
     return len(ops) - 1
 
 
@@ -195,7 +198,7 @@ def to_turn(angle: float) -> np.uint64:
         # Division would lose the digits that matter.
         angle = 2 * math.atan2(math.sin(angle / 2), math.cos(angle / 2))
     periods = angle / (4 * math.pi)
-    return np.uint64(np.int64((periods - np.rint(periods)) * 2.0**63)) << _ONE
+    return np.uint64(_int((periods - np.rint(periods)) * 2.0**63)) << _ONE
 
 
 @kernel

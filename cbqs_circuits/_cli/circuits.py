@@ -37,7 +37,7 @@ def add_program(command: ArgumentParser, layout: str = "balanced") -> None:
 def add_branching(add: Any) -> None:
     add("--bias", type=float, help="towards the reference; 0 is none (default: n/4)")
     add("--product-bound", metavar="BOUND", help="fixed (default) or adaptive")
-    add("--order", help="of the variables: given (default), ratio or graph")
+    add("--order", help="of the variables: given (default), ratio, graph or forced")
 
 
 def add_circuit(command: ArgumentParser, default: str, layout: str = "balanced") -> None:

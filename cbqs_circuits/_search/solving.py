@@ -19,7 +19,7 @@ from .._model.ordering import bit_order
 from .._model.problem import Assignment, Problem
 from .._support.errors import OptionError, check_choice, check_integer, check_real, check_type
 from .._support.numbers import checked_level
-from .._synthesis.compiling import _by_step
+from .._synthesis.compiling import bias_by_step
 from .._synthesis.layouts import LAYOUTS
 from .clock import Clock
 from .duration import warn_if_long
@@ -182,7 +182,7 @@ def _guide(form: NormalForm, order: tuple[int, ...] | None, clock: Clock) -> Gui
 def _with_bias(settings: Settings, bias: Any) -> Settings:
     if bias is None:
         return settings
-    checked = Rule((), _by_step(bias, settings.order)).bias
+    checked = Rule((), bias_by_step(bias, settings.order)).bias
     if not isinstance(checked, tuple):
         settings = replace(settings, bias=checked)
         if settings.algorithm != "iterated":

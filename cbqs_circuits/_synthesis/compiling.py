@@ -48,7 +48,8 @@ def compile(
         dead_end: Where neither value fits, "zero" leaves the bit 0 and "branch" rotates it.
         product_bound: The lower bound on product terms. "fixed" is usually shallower, and
             "adaptive" prunes more, since it sees the factors that are already switched off.
-        order: The order in which bits are decided: "given", "ratio", "graph" or a permutation.
+        order: The order in which bits are decided: "given", "ratio", "graph", "forced" or a
+            permutation.
         max_qubits: Take the shallowest circuit within this many qubits, in any layout. With
             ``layout``, that layout spends them on depth or, in "toffoli", on fewer Toffolis.
         prune: With ``False``, every bit branches freely and only the oracles see the
@@ -75,7 +76,7 @@ def compile(
     form = normal_form(problem)
     steps = bit_order(form, order)
     rule = Rule(
-        tuple(bits[i] for i in steps), _by_step(bias, steps), dead_end, product_bound, prune
+        tuple(bits[i] for i in steps), bias_by_step(bias, steps), dead_end, product_bound, prune
     )
     form, beat = form.reordered(steps), checked_level("beat", beat)
     if beat is not None:
@@ -98,7 +99,7 @@ def narrowest(problem: Problem, **options: Any) -> Program:
     return min(programs, key=lambda program: program.num_qubits)
 
 
-def _by_step(bias: Any, steps: Sequence[int]) -> Any:
+def bias_by_step(bias: Any, steps: Sequence[int]) -> Any:
     """The bias as ``Rule`` takes it, which checks the numbers."""
     if bias is None:
         return default_bias(len(steps))

@@ -12,7 +12,7 @@ from .assembly import Assembly
 from .layout import Layout
 from .ranges import Ranges, analyse
 
-_FEW_TERMS = 5000
+_FEW_TERMS, _SOME_TERMS = 5000, 150_000
 # A product's registers grow with its factors, and each is rescaled once a factor.
 _TERMS_A_FACTOR_PAIR = 10
 
@@ -26,8 +26,9 @@ class Fitter:
         self._cycles: dict[Assembly, int] = {}
         factors = sum(len(p.factors) for row in form.all_rows for p in row.products)
         terms = sum(row.polynomial.size for row in form.all_rows)
-        #: Whether it is quick to count several circuits, and take the best.
-        self.is_small = terms + factors**2 * _TERMS_A_FACTOR_PAIR <= _FEW_TERMS
+        size = terms + factors**2 * _TERMS_A_FACTOR_PAIR
+        #: Whether counting several circuits, to take the best, is a matter of moments or seconds.
+        self.is_small, self.is_medium = size <= _FEW_TERMS, size <= _SOME_TERMS
 
     @cached_property
     def ranges(self) -> Ranges:

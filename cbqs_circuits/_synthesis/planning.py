@@ -59,22 +59,31 @@ class Filling:
         budget, planner = self.budget(fitter.ranges.size), _Planner(fitter.ranges)
         if planner.fixed > budget:
             budget = planner.fixed + _BEYOND_BUDGET
-        found = self.within(fitter, bare, min(budget, max_qubits or budget), planner)
+        if max_qubits is not None and max_qubits < budget:
+            found = self.within(fitter, bare, max_qubits)
+        else:
+            found = self._best(fitter, bare, budget, planner, fitter.is_small)
         if self.smaller is None or not fitter.is_small:
             return found
         return fitter.shallowest([found, self.smaller(fitter, bare, max_qubits)], max_qubits)
 
-    def within(
-        self, fitter: Fitter, bare: Layout, budget: int, planner: _Planner | None = None
+    def within(self, fitter: Fitter, bare: Layout, max_qubits: int) -> Assembly:
+        """The shallowest that fits, or else the narrowest."""
+        # The recipes differ most where qubits are short, so then more problems are counted.
+        short = max_qubits < self.budget(fitter.ranges.size)
+        counted = fitter.is_medium if short else fitter.is_small
+        return self._best(fitter, bare, max_qubits, _Planner(fitter.ranges), counted)
+
+    def _best(
+        self, fitter: Fitter, bare: Layout, budget: int, planner: _Planner, counted: bool
     ) -> Assembly:
-        """The shallowest within ``budget``, or else the narrowest."""
-        planner, built = planner or _Planner(fitter.ranges), []
+        built = []
         for recipe in self.recipes:
             layout = replace(
                 bare, preparation=recipe.preparation, oracles=recipe.oracles, row=recipe.row
             )
             built.append(planner.filled(fitter, layout, recipe, budget))
-            if built[-1].num_qubits <= budget and not fitter.is_small:
+            if built[-1].num_qubits <= budget and not counted:
                 break
         return fitter.shallowest(built, budget)
 
@@ -114,9 +123,23 @@ class _Planner:
             before, layout = layout, self._layout(bare, recipe, aim)
             assembly = fitter.assemble(layout)
             if assembly.num_qubits <= budget or layout == bare:
-                return assembly
+                return self._topped_up(fitter, assembly, recipe, budget)
             tries += layout != before
             aim -= assembly.num_qubits - budget << max(tries - 2, 0)
+
+    def _topped_up(self, fitter: Fitter, built: Assembly, recipe: Recipe, budget: int) -> Assembly:
+        """Add the lanes that the real sizes leave room for."""
+        layout, spare = built.layout, budget - built.num_qubits
+        if not (recipe.lanes and self._terms) or spare < 0:
+            return built
+        # The first lane takes over from registers that held the costs.
+        room = spare + max(layout.lanes, 1) * self._lane
+        most = self._lanes(room, self._adding(recipe, layout.benches))
+        for lanes in range(most, max(layout.lanes, most - 2), -1):
+            wider = fitter.assemble(replace(layout, lanes=lanes))
+            if wider.num_qubits <= budget:
+                return wider
+        return built
 
     def _layout(self, bare: Layout, recipe: Recipe, qubits: int) -> Layout:
         options, bench = [bare], math.ceil(recipe.qubits * self._widest) + 2

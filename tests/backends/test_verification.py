@@ -44,7 +44,7 @@ def test_a_correct_program_passes_and_meets_every_case(program):
 def test_a_dropped_gate(program, name, op):
     parts = parts_of(program, 14)
     place, gates = flattened(parts, name)
-    dropped = np.flatnonzero((gates.ops == op) & (np.abs(gates.angles) < 6))[0]
+    dropped = np.flatnonzero((gates.ops == op) & (np.abs(gates.angles) < 6))[int(op == CCX)]
     parts[place] = Chunk(*(np.delete(column, dropped, axis=0) for column in gates))
     assert failure(program).startswith("step 14 (U_14)")
 
