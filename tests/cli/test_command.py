@@ -4,7 +4,6 @@ import subprocess
 import sys
 from fractions import Fraction
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 from qiskit import qasm2
@@ -97,8 +96,10 @@ def test_solve_reports_exact_numbers(run):
 
 
 def test_verify_fails_with_status_1(run, monkeypatch):
-    assert run("verify FILE --paths 3 --json")["ok"] is True
-    failed = SimpleNamespace(ok=False, paths=3, failures=["step 2"])
+    passed = cbqs.verify(cbqs.compile(cbqs.read(EXAMPLE)), paths=3)
+    assert passed.ok and run("verify FILE --paths 3 --json") == passed.to_dict()
+    assert passed.to_dataframe()["steps"].sum() == 3 * 5
+    failed = cbqs.Verification(3, ["step 2"], {})
     monkeypatch.setattr(cbqs, "verify", lambda program, **options: failed)
     assert run("verify FILE --json", status=1)["failures"] == ["step 2"]
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,7 @@ from ..._model.branching import Walk
 from ..._model.polynomial import Weights
 from ..._support.errors import check_integer, check_type
 from ..._support.progress import progress_bar
-from ..._support.tables import Table, Tabular
+from ..._support.tables import Table, Tabular, dataframe, fields, plain
 from ..._synthesis.program import Program
 from ..._synthesis.row import RowCircuit
 from .path_choice import PathChooser
@@ -32,10 +33,20 @@ class Verification(Tabular):
     failures: list[str]
     #: How often the paths met a free choice, a forced one and a dead end.
     cases: dict[str, int]
+    #: The layout of the program.
+    layout: str = ""
 
     @property
     def ok(self) -> bool:
         return not self.failures
+
+    def to_dict(self) -> dict[str, Any]:
+        """The report as JSON values, as ``cbqs verify --json`` prints it."""
+        return plain(fields(self, "ok", "paths", "failures", "cases", "layout"))
+
+    def to_dataframe(self) -> Any:
+        """A pandas frame with a row for each kind of step, and how often the paths met it."""
+        return dataframe(("case", "steps"), self.cases.items())
 
     def __bool__(self) -> bool:
         return self.ok
@@ -68,7 +79,7 @@ def verify(program: Program, paths: int = 20, seed: int = 0) -> Verification:
         check.run()
     except Fault as fault:
         failures.append(check.describe(fault))
-    return Verification(paths, failures, dict(check.chooser.cases))
+    return Verification(paths, failures, dict(check.chooser.cases), program.layout)
 
 
 class _Check:

@@ -11,7 +11,7 @@ from ..circuits import (
     chosen_program,
 )
 from ..options import given
-from ..report import Report, fields
+from ..report import Report
 from ..source import (
     summary,
 )
@@ -27,6 +27,5 @@ def add_arguments(command: ArgumentParser) -> None:
 def run(options: Namespace) -> Report:
     program = chosen_program(options)
     verification = cbqs.verify(program, **given(options, "paths", "seed"))
-    data = fields(verification, "ok", "paths", "failures") | {"layout": program.layout}
     text = f"{summary(program.problem)}; {program.layout} layout\n\n{verification}"
-    return Report(text, data, status=0 if verification.ok else 1)
+    return Report(text, verification.to_dict(), status=0 if verification.ok else 1)
