@@ -163,3 +163,5 @@ def test_the_table_names_variables_and_shows_only_an_objective_that_exists():
     shots = cbqs.compile(problem).decode({"10": 3, "00": 1})
     assert "objective" not in str(shots) and "yes  x[1]" in str(shots)
     assert repr(shots) == "<Measurements: 4 shots, 2 outcomes, 3 feasible>"
+    simulation = cbqs.simulate(cbqs.compile(problem).state_preparation())
+    assert "feasible" in str(simulation) and "objective" not in str(simulation)

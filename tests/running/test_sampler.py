@@ -68,8 +68,9 @@ def test_mistakes_are_named():
     circuit = QuantumCircuit(1, 1)
     with pytest.raises(cbqs.OptionError, match=r"run\(\[circuit\]\)"):
         cbqs.Sampler().run(circuit)
-    with pytest.raises(cbqs.OptionError, match="cannot run this"):
-        cbqs.Sampler().run([3])
+    for pubs in ([3], np.ones((2, 2)), [(circuit, [1.0])]):
+        with pytest.raises(cbqs.OptionError, match="cannot run this"):
+            cbqs.Sampler().run(pubs)
     with pytest.raises(cbqs.OptionError, match="measures nothing"):
         cbqs.Sampler().run([circuit])
     circuit.measure(0, 0)

@@ -60,7 +60,7 @@ class Sampler(BaseSamplerV2):
             raise OptionError("a sampler takes a list of circuits, as in run([circuit])")
         try:
             coerced = [SamplerPub.coerce(pub, shots) for pub in pubs]
-        except (TypeError, ValueError) as error:
+        except (AttributeError, TypeError, ValueError) as error:
             raise OptionError(f"a sampler cannot run this: {error}") from error
         # In the caller's thread, where Ctrl-C can stop it.
         results = [self._result(pub) for pub in coerced]
