@@ -4,13 +4,17 @@ BIN := .venv/bin
 # Most of the installed modules are never imported, so compiling them all only costs time.
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable
 
+# The modules that are imported get their bytecode cached.
+# Otherwise each process that a test starts would compile Qiskit again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint docs notebooks
 
 demo: .venv/.required
 	$(BIN)/python examples/demo.py
 
 test: .venv/.extra-test
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/.extra-dev
 	$(BIN)/ruff check .

@@ -115,7 +115,7 @@ def quadratic(n, least, most, density=1.0, scale=1):
         ((48, 1024, 1030, 0.999), {}, {"windows", "ones"}),
         ((64, 1, 1), {}, {"ones"}),
     ],
-    ids=str,
+    ids=lambda value: str(sorted(value) if isinstance(value, set) else value),
 )
 def test_programs_with_windows_and_deferred_sums(problem, options, registers):
     program = cbqs.compile(quadratic(*problem), "toffoli", **options)
