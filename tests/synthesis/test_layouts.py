@@ -1,5 +1,6 @@
 """Every layout is right on every path, and as small and shallow as promised."""
 
+import math
 import random
 
 import networkx as nx
@@ -125,6 +126,14 @@ def test_a_row_costs_nothing_at_a_step_that_it_does_not_contain(layout):
         return [cbqs.resources(program.step(t)).gates for t in (1, 2)]
 
     assert step_gates(True) == step_gates(False)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_references_and_biases_change_only_angles(layout):
+    problem = random_instance(3, n=4).problem()
+    plain = counted(problem, layout)
+    frozen = counted(problem, layout, reference=[0, 1, 0, 1], bias=[math.inf] * 4)
+    assert (frozen.cycles, frozen.gates) == (plain.cycles, plain.gates)
 
 
 def test_max_qubits_takes_the_shallowest_that_fits():

@@ -61,18 +61,22 @@ class Choice(Block):
                 ):
                     self._turn(space, int(bit), self.angle, lives, zero, one)
 
-    def _turn(
-        self,
-        space: Space,
-        bit: int,
-        free: float,
-        alive: list[Condition],
-        zero: list[Condition],
-        one: list[Condition],
-    ) -> None:
-        """Move the bit's angle by reflections, each an X between two rotations.
+    def _turn(self, space: Space, bit: int, angle: float, *cases: list[Condition]) -> None:
+        """Only rotations that vanish at every angle are left out, so no count depends on a bias."""
+        turns, flips = self._reflections(angle, *cases)
+        usual, _ = self._reflections(1.0, *cases)
+        for k, turn in enumerate(turns):
+            if abs(usual[k]) > 1e-9:
+                space.out.ry(turn, bit)
+            if k < len(flips):
+                space.flip(bit, flips[k])
 
-        A reflection swaps two angles, and needs no flag however many controls it has.
+    def _reflections(
+        self, free: float, alive: list[Condition], zero: list[Condition], one: list[Condition]
+    ) -> tuple[list[float], list[list[Condition]]]:
+        """The bit's rotations, and the conditions of the X gates between them.
+
+        An X between two rotations swaps two angles, and needs no flag however many controls it has.
         """
         dead = free if self.rotate_at_dead_end else 0.0
         swaps: list[tuple[list[Condition], float, float]]
@@ -86,23 +90,19 @@ class Choice(Block):
             neither, swaps = free, []
         swaps = [(alive + conditions, a, b) for conditions, a, b in swaps]
         angle = dead if alive else neither
-        if alive and dead != neither:
+        agree = not zero and bool(one) != self.rotate_at_dead_end
+        if alive and not agree:
             swaps.insert(0, (alive, dead, neither))
         if swaps and len(swaps[0][0]) == 1 and isinstance(wire := swaps[0][0][0], Wire):
             # Starting from the other angle saves the two X gates of a control on 0.
             angle = angle if wire.value else swaps[0][2]
             swaps[0] = ([Wire(wire.qubit)], *swaps[0][1:])
-        for conditions, a, b in swaps:
-            turn = (math.pi - a - b) / 2
-            _rotate(space.out, angle + turn, bit)
-            space.flip(bit, conditions)
-            angle = -turn
-        _rotate(space.out, angle, bit)
-
-
-def _rotate(out: Builder, angle: float, bit: int) -> None:
-    if abs(angle) > 1e-15:
-        out.ry(angle, bit)
+        turns = []
+        for _, a, b in swaps:
+            half = (math.pi - a - b) / 2
+            turns.append(angle + half)
+            angle = -half
+        return [*turns, angle], [conditions for conditions, _, _ in swaps]
 
 
 def _neither(space: Space, zero: list[Condition], one: list[Condition]) -> list[Condition]:
