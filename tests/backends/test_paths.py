@@ -11,6 +11,7 @@ from qiskit.quantum_info import Statevector
 import cbqs_circuits as cbqs
 from cbqs_circuits._backends.simulation.paths import diagonal, superposition, sweep
 from cbqs_circuits._backends.simulation.paths.survey import survey
+from cbqs_circuits._backends.simulation.paths.tails import Tails
 from cbqs_circuits._gates.chunk import Chunk
 from cbqs_circuits._gates.stream import stream
 from cbqs_circuits._synthesis.layouts import LAYOUTS
@@ -127,6 +128,15 @@ def test_blocks_on_superposed_inputs(block):
     expected = {(a, (a + b) % 8) if adds else (a, b, a * b) for a in values for b in values}
     assert {tuple(reading.registers.values()) for reading in readings} == expected
     assert [reading.amplitude for reading in readings] == pytest.approx([1 / 8] * 64)
+
+
+def test_what_rounding_leaves_of_a_tail_does_not_become_a_path():
+    amplitudes = np.array([0.6, 0.8, 1e-13, 1e-12, 1e-12], complex)
+    tails = Tails(np.array([0, 3, 5]), np.array([0, 1, 2, 0, 2], np.uint64), amplitudes)
+    parts, sources, bits = tails.parted(2, highest=True)
+    # The second tail is tiny as a whole, so neither of its parts is a residue.
+    assert (sources.tolist(), bits.tolist()) == ([0, 1, 1], [0, 0, 2])
+    assert parts.amplitudes.tolist() == [0.6, 0.8, 1e-12, 1e-12]
 
 
 def test_steps_run_once_for_the_paths_that_share_them():

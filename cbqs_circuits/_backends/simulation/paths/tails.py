@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...._support.jit import kernel
 from ...product_states import Words
@@ -13,6 +14,8 @@ from .heads import Amplitudes, Indices
 
 # A sum has cancelled if it is as small as rounding, and also far smaller than its terms.
 _ROUNDING, _CANCELLED = 1e-13, 1e-6
+# The same for a part of a tail, whose terms can be all that is left of far larger ones.
+_PART_ROUNDING, _PART_CANCELLED = 1e-11, 1e-3
 _BYTES_A_TERM, _BYTES_TO_SORT = 24, 112
 
 
@@ -95,7 +98,18 @@ class Tails(NamedTuple):
         begins[self.starts] = True
         starts = np.flatnonzero(begins)
         sources = np.searchsorted(self.starts, starts[:-1], "right") - 1
-        return Tails(starts, keys ^ bits, amplitudes), sources, bits[starts[:-1]]
+        parts, kept = Tails(starts, keys ^ bits, amplitudes)._without_residues(sources)
+        return parts, sources[kept], bits[starts[kept]]
+
+    def _without_residues(self, sources: Indices) -> tuple[Tails, Indices]:
+        """Drop the parts that are only rounding, or each would branch on like a real path."""
+        squares = _squared_norms(self.starts, self.amplitudes)
+        wholes = np.bincount(sources, squares)[sources]
+        real = squares >= np.minimum(_PART_ROUNDING**2, _PART_CANCELLED**2 * wholes)
+        if real.all():
+            return self, np.arange(len(real))
+        terms, starts = np.repeat(real, self.lengths), np.append(0, np.cumsum(self.lengths[real]))
+        return Tails(starts, self.keys[terms], self.amplitudes[terms]), np.flatnonzero(real)
 
 
 def _changes(values: np.ndarray) -> np.ndarray:
@@ -150,3 +164,12 @@ def _add_pairs(
                 count += np.uint64(abs(total.real) + abs(total.imag) > floor)
                 i, j = i + one, j + one
     new_starts[-1] = count
+
+
+@kernel
+def _squared_norms(starts: Indices, amplitudes: Amplitudes) -> NDArray[np.float64]:
+    squares = np.zeros(len(starts) - 1)
+    for tail in range(len(squares)):
+        for amplitude in amplitudes[starts[tail] : starts[tail + 1]]:
+            squares[tail] += amplitude.real**2 + amplitude.imag**2
+    return squares
