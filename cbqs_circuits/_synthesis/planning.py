@@ -23,7 +23,7 @@ _DECISION, _LANE_TURN = 30, 200
 _READING = 90
 MOST_BENCHES = 64
 _MOST_SOURCES, _MOST_TURNS = 32, 16
-# What may be spent all the same, where the slacks alone exceed the budget.
+# What may be spent all the same, where the slacks alone exceed the budget. S_0 may need more.
 _BEYOND_BUDGET = 200
 
 
@@ -58,7 +58,7 @@ class Filling:
     def __call__(self, fitter: Fitter, bare: Layout, max_qubits: int | None) -> Assembly:
         budget, planner = self.budget(fitter.ranges.size), _Planner(fitter.ranges)
         if planner.fixed > budget:
-            budget = planner.fixed + _BEYOND_BUDGET
+            budget = planner.fixed + max(_BEYOND_BUDGET, 4 * math.isqrt(fitter.ranges.size))
         if max_qubits is not None and max_qubits < budget:
             found = self.within(fitter, bare, max_qubits)
         else:
@@ -118,14 +118,12 @@ class _Planner:
 
     def filled(self, fitter: Fitter, bare: Layout, recipe: Recipe, budget: int) -> Assembly:
         """Plan from estimated sizes, and plan again with less if the real circuit is too wide."""
-        aim, layout, tries = budget, None, 0
-        while True:
-            before, layout = layout, self._layout(bare, recipe, aim)
-            assembly = fitter.assemble(layout)
-            if assembly.num_qubits <= budget or layout == bare:
-                return self._topped_up(fitter, assembly, recipe, budget)
-            tries += layout != before
-            aim -= assembly.num_qubits - budget << max(tries - 2, 0)
+        layout, aim, tries = self._layout(bare, recipe, budget), budget, 0
+        while (assembly := fitter.assemble(layout)).num_qubits > budget and layout != bare:
+            while (less := self._layout(bare, recipe, aim)) == layout:
+                aim -= assembly.num_qubits - budget << tries
+            layout, tries = less, tries + 1
+        return self._topped_up(fitter, assembly, recipe, budget)
 
     def _topped_up(self, fitter: Fitter, built: Assembly, recipe: Recipe, budget: int) -> Assembly:
         """Add the lanes that the real sizes leave room for."""
