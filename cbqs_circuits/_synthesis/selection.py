@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .._support.errors import LimitError
+from .._support.errors import LimitError, spelled
 from .assembly import Assembly
 from .fitting import Fitter
 from .layouts import LAYOUTS
@@ -37,6 +37,6 @@ def shallowest(fitter: Fitter, max_qubits: int) -> Assembly:
 
 def too_few_qubits(max_qubits: int, narrowest: Assembly) -> LimitError:
     return LimitError(
-        f"max_qubits={max_qubits} is too few: the least is {narrowest.num_qubits} qubits, "
-        f"in the layout {narrowest.layout.name!r}"
+        f"{spelled('max_qubits', max_qubits)} is too few: the least is "
+        f"{narrowest.num_qubits} qubits, in the layout {narrowest.layout.name!r}"
     )

@@ -4,7 +4,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from qiskit import ClassicalRegister, QuantumCircuit
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 from qiskit.circuit import Parameter
 from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import DensityMatrix, Kraus, Statevector
@@ -206,3 +206,29 @@ def test_unbound_parameters_are_refused():
     circuit.ry(Parameter("t"), 0)
     with pytest.raises(cbqs.OptionError, match="needs a value for t"):
         cbqs.simulate(circuit)
+
+
+def test_a_users_own_fourier_register_is_no_reason_to_refuse_aer():
+    bits, spread = QuantumRegister(1, "bits"), QuantumRegister(14, "spread")
+    circuit = QuantumCircuit(bits, spread)
+    circuit.h(spread)
+    circuit.p(0.3, spread)
+    circuit.cx(spread[0], bits[0])
+    found = cbqs.simulate(circuit, method="matrix_product_state").probabilities
+    assert found == pytest.approx({(0,): 0.5, (1,): 0.5})
+
+
+def test_auto_returns_to_the_paths_if_aer_fails(monkeypatch):
+    def fail(*arguments):
+        raise cbqs.LimitError("Aer failed")
+
+    circuit = QuantumCircuit(12)
+    for _ in range(3):
+        circuit.h(range(12))
+        circuit.t(range(12))
+        circuit.cx(range(11), range(1, 12))
+    on_aer = cbqs.simulate(circuit)
+    monkeypatch.setattr(aer, "statevector", fail)
+    found = cbqs.simulate(circuit)
+    assert (on_aer.method, found.method) == ("statevector", "paths")
+    assert found.probabilities == pytest.approx(on_aer.probabilities, abs=1e-12)

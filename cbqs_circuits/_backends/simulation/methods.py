@@ -71,6 +71,9 @@ class Runner:
                 self._failures["aer"] = self._obstacle(STATEVECTOR) or "Aer may take over an hour"
         if result is None and seconds <= MAX_SECONDS:
             result = self._attempt(name)
+        if result is None and method == "auto" and PATHS not in self._failures:
+            # They were only given up for Aer, which then failed.
+            result = self._attempt(PATHS)
         return result or self._refuse()
 
     def _attempt(self, method: str, seconds: float = math.inf) -> tuple[str, Outcomes] | None:
@@ -108,7 +111,9 @@ class Runner:
             raise LimitError(reason)
         if method == STATEVECTOR:
             return aer.statevector(self._experiment, self._shots, self._random, self._amplitudes)
-        if self._experiment.choices and self._survey.paths > _HOPELESS_BOND:
+        # However many paths there are, the bits have no more bonds than values.
+        many = 2 ** len(self._experiment.choices) > _HOPELESS_BOND
+        if many and self._survey.paths > _HOPELESS_BOND:
             # The bits end up side by side, and that cut has a bond for each state of the rest.
             experiment = self._experiment
             wide = survey(experiment.gates, experiment.size, experiment.choices, 4 * _HOPELESS_BOND)
