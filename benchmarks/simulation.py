@@ -90,7 +90,7 @@ def main() -> None:
     clock = time.process_time if options.cpu else time.perf_counter
     problems = {path.stem: cbqs.read(path) for path in sorted(TEXTBOOK.glob("*.lp"))}
     # To load the kernels.
-    cbqs.simulate(cbqs.compile(problems["tsp-6"]).grover(236, 1))
+    cbqs.simulate(cbqs.compile(problems["tsp-6"]).grover(None, 1))
 
     print("| Problem | Qubits | Outcomes | Paths | Fewest qubits | Aer |")
     print("|---|--:|--:|--:|--:|--:|")

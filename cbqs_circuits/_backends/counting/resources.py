@@ -16,6 +16,7 @@ from ..._gates.flattening import Flat, Piece, Placed, Single
 from ..._gates.parts import Call, Part, Routine
 from ..._gates.schedule import Counts, schedule
 from ..._gates.stream import leaves
+from ..._support.collector import without_collection
 from ..._support.errors import check_real
 from ..._support.jit import kernel
 from ..._support.progress import progress_bar
@@ -90,6 +91,7 @@ class Resources(Tabular):
         ]
 
 
+@without_collection()
 def resources(circuit: QuantumCircuit, cycle_time: float = CYCLE_TIME) -> Resources:
     """Count a circuit of any size, without building its flat form.
 
