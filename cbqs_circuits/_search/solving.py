@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
@@ -18,6 +17,7 @@ from .._model.normal import NormalForm, normal_form
 from .._model.ordering import bit_order
 from .._model.problem import Assignment, Problem
 from .._support.errors import OptionError, check_choice, check_integer, check_real, check_type
+from .._support.machine import processors
 from .._support.numbers import checked_level
 from .._synthesis.compiling import bias_by_step
 from .._synthesis.layouts import LAYOUTS
@@ -210,5 +210,4 @@ def _budget(budget: int | None, size: int) -> int:
 def _threads(threads: int | None) -> int:
     if threads is not None:
         return check_integer("threads", threads, 1, _MAX_THREADS)
-    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(available or 1, _DEFAULT_THREADS)
+    return min(processors(), _DEFAULT_THREADS)

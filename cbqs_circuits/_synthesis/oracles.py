@@ -116,8 +116,7 @@ class Oracles(OracleBuilder):
         """Work qubits that hold the score less ``to_beat + 1``."""
         preparation = self._preparation
         ranges = preparation.ranges.objective
-        spread = ranges.greatest - ranges.least
-        register = out.take(signed_width(-spread, spread - 1))
+        register = out.take(ranges.margin_width)
         shifted = replace(ranges, initial=ranges.initial - to_beat - 1)
         row = preparation.row_circuit(shifted, register, out.take, {})
         for t in ranges.steps:

@@ -101,8 +101,7 @@ class _Planner:
     """Shares spare qubits between lanes, which hide loading, and benches, which hide adding."""
 
     def __init__(self, ranges: Ranges) -> None:
-        kept = ranges.rows if ranges.beating else [*ranges.rows, ranges.objective]
-        rows = [row for row in kept if row.steps]
+        rows = ranges.kept
         nonlinear = [row for row in rows if row.row.polynomial.degree > 1]
         dense = [(row, value, dense_costs(row, value)) for row in nonlinear for value in (0, 1)]
         self._terms = sorted(cost.size for _, _, costs in dense for cost in costs.values())

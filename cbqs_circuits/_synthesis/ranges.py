@@ -35,6 +35,12 @@ class RowRanges:
     shape: int
     width: int = 0
 
+    @property
+    def margin_width(self) -> int:
+        """The bits that hold the value less 1 and less any threshold within its range."""
+        spread = self.greatest - self.least
+        return signed_width(-spread, spread - 1)
+
 
 @dataclass(eq=False)
 class Ranges:
@@ -59,6 +65,12 @@ class Ranges:
     def always_feasible(self) -> bool:
         """Whether every path through the branching tree ends feasible."""
         return not (self.doomed or self.dead_ends or (self.rows and not self.pruned))
+
+    @property
+    def kept(self) -> list[RowRanges]:
+        """The rows that get a register where G keeps up the objective too."""
+        rows = self.rows if self.beating else [*self.rows, self.objective]
+        return [row for row in rows if row.steps]
 
     @property
     def fixed_violation(self) -> int:

@@ -47,11 +47,16 @@ class FanOut(Checked):
     def _emit(self, out: Builder, *registers: Qubits) -> None:
         source, copies = registers
         out.cx(source, copies[:1])
-        done = 1
-        while done < self.width:
-            fresh = copies[done : 2 * done]
-            out.cx(copies[: len(fresh)], fresh)
-            done *= 2
+        spread(out, copies)
+
+
+def spread(out: Builder, copies: Qubits) -> None:
+    """Copy the first qubit onto the others, with every finished copy as a source."""
+    done = 1
+    while done < len(copies):
+        fresh = copies[done : 2 * done]
+        out.cx(copies[: len(fresh)], fresh)
+        done *= 2
 
 
 class _Matching(Checked):

@@ -29,9 +29,7 @@ class CompactOracles(OracleBuilder):
         self._workspace = Workspace(np.arange(first, numbering.count, dtype=np.int32), numbering)
         self._room = max(preparation.layout.qubits, numbering.count) - first
         objective = self._ranges.objective
-        self._width = signed_width(
-            objective.least - objective.greatest, objective.greatest - objective.least - 1
-        )
+        self._width = objective.margin_width
         if objective.steps:
             self._room = max(self._room, self._width)
         self.objective(None)
@@ -93,8 +91,7 @@ class CompactOracles(OracleBuilder):
         demands = frame.plan.demands(self._ranges.size, 0)
         sums = Sums(frame, widths, dict.fromkeys(widths, register))
         passed = Judge(space, self._ranges.most_failing, sums).passed(demands)
-        for loaded in list(sums.contents):
-            sums.clear(out, loaded)
+        sums.clear_all(out)
         return passed
 
     def _margin(self, space: Space, to_beat: int, register: Qubits) -> None:

@@ -17,7 +17,7 @@ from ..._support.progress import progress_bar
 from ..frame import Frame
 from ..layout import Layout
 from ..logic import Condition, Wire
-from ..ranges import Ranges, signed_width
+from ..ranges import Ranges
 from .choice import Choice
 from .demands import Judge, order
 from .plan import Demands, Plan
@@ -37,8 +37,7 @@ class CompactPreparation(Frame):
         #: Every qubit from this one on is clean after G.
         self.first_clean = self.numbering.count
         # The oracle needs the objective's width anyway, so the steps may use as much.
-        spread = ranges.objective.greatest - ranges.objective.least
-        spare = max(layout.qubits - self.first_clean, signed_width(-spread, spread - 1))
+        spare = max(layout.qubits - self.first_clean, ranges.objective.margin_width)
         self._lay_out_sums(spare if layout.qubits else 0)
         self.first_work = self.numbering.count
         self._pool = _Pool(self.numbering, spare - (self.first_work - self.first_clean))

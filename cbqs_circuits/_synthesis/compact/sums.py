@@ -113,6 +113,10 @@ class Sums:
     def clear(self, out: Builder, register: int) -> None:
         self._reload(out, self.contents.pop(register), None)
 
+    def clear_all(self, out: Builder) -> None:
+        for register in list(self.contents):
+            self.clear(out, register)
+
     def test(self, out: Builder, check: Check) -> Callable[[], Condition]:
         """Load the check, and return what reads whether its value fits."""
         self.load(out, check)

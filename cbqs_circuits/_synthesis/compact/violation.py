@@ -156,6 +156,5 @@ class ViolationSum:
             with out.computed(start):
                 digits = excess[shift:-1][: len(left)]
                 total.add_register(out, digits, -1, Wire(int(excess[-1]), 0))
-        for loaded in list(sums.contents):
-            sums.clear(out, loaded)
+        sums.clear_all(out)
         out.add(ladder(left), left, inverted=True)

@@ -12,11 +12,11 @@ import numpy as np
 
 from ..._gates.chunk import Qubits
 from ..._gates.parts import Builder, Routine, Workspace
+from ...arithmetic._logic import spread
 from ..branch import Branch
 from ..costs import Lanes
 from ..preparation import Preparation
 from ..row import RowCircuit
-from .trial import spread
 
 # A copy of the bit is worth its two cycles for about this many gates that would queue for it.
 _GATES_A_COPY = 4

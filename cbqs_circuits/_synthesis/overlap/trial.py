@@ -17,6 +17,7 @@ from ..._gates.parts import Builder, Workspace
 from ..._support.numbers import brief
 from ...arithmetic._base import bits_of
 from ...arithmetic._carries import look_ahead
+from ...arithmetic._logic import spread
 
 
 @dataclass(frozen=True)
@@ -98,12 +99,3 @@ class Settle(_Half):
             out.ccx(copies, np.roll(borrows, 1), np.concatenate([slack[-1:], slack[1:-1]]))
             if not self.value:
                 out.ccx(copies[1], cost[0], slack[0])
-
-
-def spread(out: Builder, copies: Qubits) -> None:
-    """Copy the first qubit onto the others, with every finished copy as a source."""
-    done = 1
-    while done < len(copies):
-        fresh = copies[done : 2 * done]
-        out.cx(copies[: len(fresh)], fresh)
-        done *= 2

@@ -86,8 +86,7 @@ class _Planner:
     """Counts the paid Toffolis of G for each size of window, with and without each deferral."""
 
     def __init__(self, ranges: Ranges) -> None:
-        kept = ranges.rows if ranges.beating else [*ranges.rows, ranges.objective]
-        self._size, self._rows = ranges.size, [row for row in kept if row.steps]
+        self._size, self._rows = ranges.size, ranges.kept
         self.fixed = ranges.size + sum(row.width for row in self._rows)
         self._adders = 2 * max((row.width for row in self._rows), default=0)
         found, self._plain = self._shares(centre=True), self._shares(centre=False)

@@ -57,8 +57,3 @@ def survey(gates: Chunk, size: int, choices: Sequence[int], sample: int = _SAMPL
         memory = max(memory, paths * _OTHER_BYTES)
     others = ~heads.mask([qubit for qubit in choices if qubit >= 0])
     return Survey(paths, memory, len(heads.classes(others)[1]))
-
-
-def check_reach(gates: Chunk, size: int, choices: Sequence[int] = ()) -> None:
-    """Refuse at once a circuit whose paths would outgrow the memory while it first branches."""
-    survey(gates, size, choices).check()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
@@ -11,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...._support.jit import kernel
+from ...._support.machine import processors
 from ...product_states import (
     PHASE,
     SIGN,
@@ -103,7 +103,7 @@ class Sweeper:
                 if (row := _run_blocks(*arguments)) >= 0:
                     failed.append(row)
 
-        helpers = min(_processors(), -(-heads.size // rows)) - 1
+        helpers = min(processors(), -(-heads.size // rows)) - 1
         with ThreadPoolExecutor(max(helpers, 1)) as pool:
             rooms = (ProductStates.zeros(_BLOCK, self._qubits) for _ in range(helpers))
             tasks = [pool.submit(work, room) for room in rooms]
@@ -115,11 +115,6 @@ class Sweeper:
             for task in tasks:
                 task.result()
         return min(failed, default=-1)
-
-
-def _processors() -> int:
-    affinity: Any = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 def _room_for(heads: Heads, rotated: Indices) -> Heads:
